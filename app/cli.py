@@ -1,0 +1,146 @@
+"""The `betaframe` command. Exit codes: 0 done, 1 an analysis failed, 2 bad input."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from solver import InputError, load_project, save_project, solve_at_means
+from solver.checks.readiness import analysis_findings, model_findings, refuse_errors
+from solver.project.results import Result
+from solver.report.answer import certainty, effort, headline
+from solver.self_test import self_test
+from solver.study import find_analysis, run
+from solver.version import VERSION
+
+
+def _summary(result: Result) -> dict[str, Any]:
+    return {
+        "name": result.analysis.name,
+        "method": result.analysis.method,
+        "status": result.status,
+        "pf": result.failure_probability,
+        "beta": result.beta,
+        "interval": result.interval,
+        "evaluations": result.evaluations,
+        "unconverged": result.unconverged,
+        "seconds": round(result.seconds, 4),
+        "warnings": result.warnings,
+    }
+
+
+def _in_words(result: Result) -> str:
+    lines = [certainty(result, "beta"), effort(result), *(f"Warning: {text}" for text in result.warnings)]
+    return "\n  ".join([f"{result.analysis.name}: {headline(result, 'beta')}", *filter(None, lines)])
+
+
+def _require_builtin(engine: str) -> None:
+    if engine != "builtin":
+        raise InputError(f"This version of BetaFrame has no {engine} engine. Use --engine builtin.")
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    _require_builtin(arguments.engine)
+    project = load_project(arguments.project)
+    analyses = project.analyses if arguments.analysis is None else [find_analysis(project, arguments.analysis)]
+    if not analyses:
+        raise InputError("The project has no analysis. Add one in the window.")
+    refuse_errors([*model_findings(project), *(it for one in analyses for it in analysis_findings(project, one))])
+    results = []
+    for analysis in analyses:
+        results.append(run(project, analysis, workers=arguments.workers))
+        if not arguments.json:
+            print(_in_words(results[-1]), flush=True)
+    if arguments.json:
+        print(json.dumps({"analyses": [_summary(result) for result in results]}, indent=2))
+    if arguments.save:
+        save_project(project.with_results(*results), arguments.project)
+    return 0 if all(result.status in ("completed", "upper_bound") for result in results) else 1
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    _require_builtin(arguments.engine)
+    project = load_project(arguments.project)
+    responses = solve_at_means(project)
+    if arguments.json:
+        print(json.dumps({"responses": responses, "frequencies": []}, indent=2))
+    else:
+        lines = [f"{name} = {value:.6g} {project.dimensions[name]}" for name, value in responses.items()]
+        print("\n".join(lines) or "The project has no structure, and so no responses.")
+    return 0
+
+
+def _self_test(arguments: argparse.Namespace) -> int:
+    checks = list(self_test())
+    if arguments.json:
+        print(json.dumps({"checks": [vars(check) for check in checks]}, indent=2))
+    else:
+        print("\n".join(f"{'ok    ' if it.passed else 'FAILED'} {it.name}: {it.detail}" for it in checks))
+    return 0 if all(check.passed for check in checks) else 1
+
+
+def _open_window(arguments: argparse.Namespace) -> int:
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & os.environ.keys():
+        raise InputError("There is no screen to open the window on. Use: betaframe run PROJECT")
+    from app.application import open_window  # the other commands work without Qt
+
+    return open_window(arguments.project)
+
+
+def _worker_count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 256:
+        raise argparse.ArgumentTypeError("must be a whole number from 1 to 256")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="betaframe",
+        description="How likely is a structure to fail? `betaframe [PROJECT]` opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"BetaFrame {VERSION}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    run = commands.add_parser("run", help="run a project's analyses")
+    solve = commands.add_parser("solve", help="solve the structure with all variables at their means")
+    check = commands.add_parser("self-test", help="check the installation against known answers")
+    for command, action in ((run, _run), (solve, _solve), (check, _self_test)):
+        command.set_defaults(action=action)
+        command.add_argument("--json", action="store_true", help="print the answer as JSON")
+    for command in (run, solve):
+        command.add_argument("project", type=Path, metavar="PROJECT")
+        command.add_argument("--engine", choices=("builtin", "opensees"), default="builtin")
+    run.add_argument("--analysis", metavar="NAME", help="run only this analysis")
+    run.add_argument("--workers", type=_worker_count, default=1, metavar="N", help="does not change the answer")
+    run.add_argument("--save", action="store_true", help="write the results into the project")
+    return parser
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    if not words:
+        return argparse.Namespace(action=_open_window, project=None)
+    path = Path(words[0])
+    is_command = words[0] in ("run", "solve", "self-test") or words[0].startswith("-")
+    if len(words) == 1 and not is_command and (path.suffix or path.is_file()):
+        return argparse.Namespace(action=_open_window, project=path)
+    return _parser().parse_args(words)
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
+    arguments = _parse(sys.argv[1:] if argv is None else argv)
+    try:
+        return int(arguments.action(arguments))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Cancelled.", file=sys.stderr)
+        return 1
+    except Exception as error:
+        print(f"BetaFrame met an unexpected error ({type(error).__name__}: {error}).", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""One editor for each node of the model tree."""

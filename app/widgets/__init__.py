@@ -1,0 +1,1 @@
+"""Controls that editors and views share."""

@@ -1,0 +1,7 @@
+"""Files shipped with the program."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+EXAMPLES = FOLDER / "examples"
+ICONS = FOLDER / "icons"

@@ -1,0 +1,7 @@
+"""BetaFrame's computations. Only the names exported here are public: see docs/command-line.md."""
+
+from solver.errors import InputError
+from solver.project.files import load_project, save_project
+from solver.study import run_analysis, solve_at_means
+
+__all__ = ["InputError", "load_project", "run_analysis", "save_project", "solve_at_means"]

@@ -1,0 +1,1 @@
+"""What stands between a project and a trustworthy run."""

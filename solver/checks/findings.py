@@ -1,0 +1,49 @@
+"""A fault or a doubt, and the field that it is about."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from solver.errors import InputError
+from solver.formulas.dimensions import check_units
+from solver.formulas.formula import formula
+from solver.project.project import Project
+from solver.text.units import PURE, Dimension
+
+# An error blocks a run; a warning goes into the result; a note is shown only while editing.
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    severity: Severity
+    subject: str
+    cause: str
+    table: str  # the project's or the structure's list that holds the field
+    row: int | None = None
+    field: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.cause}"
+
+
+def formula_findings(
+    project: Project, text: str, known: Mapping[str, Dimension], place: Finding, wanted: Dimension | None = None
+) -> Iterator[Finding]:
+    """Faults of grammar, names and units, as copies of `place`."""
+    try:
+        parsed = formula(text)
+        parsed.require_known(known)
+    except InputError as error:
+        yield replace(place, severity="error", cause=str(error))
+        return
+    check = check_units(parsed, known)
+    clashes = check.clashes[:1]
+    if wanted is not None and check.dimension != wanted:
+        found = "has no unit, so it is read" if check.dimension == PURE else f"is in {check.dimension}, not"
+        clashes.append(f"The formula {found} in {wanted or 'pure numbers'}. Check the units of its variables.")
+    # Someone who works in plain SI throughout need not attach units; someone who sees MPa must.
+    names = parsed.names
+    converts = "[" in text or any(it.unit.factor != 1 for it in project.variables if it.name in names)
+    for clash in clashes:
+        yield replace(place, severity="warning" if converts else "note", cause=clash)

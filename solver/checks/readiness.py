@@ -1,0 +1,93 @@
+"""Everything to be told before a run."""
+
+from collections.abc import Iterator
+
+from scipy.special import ndtr
+
+from solver.checks.findings import Finding, formula_findings
+from solver.checks.structure import structure_findings
+from solver.errors import InputError, quoted, suggestion
+from solver.project.analyses import Analysis, Subset
+from solver.project.events import failure_event
+from solver.project.limit_states import LimitState
+from solver.project.project import Project
+from solver.text.units import AREA, LENGTH, MASS, STRESS
+
+MAX_NUMBERS_PER_LEVEL = 20_000_000
+_SIZES_AND_STRENGTHS = (LENGTH, AREA, LENGTH**3, LENGTH**4, STRESS, MASS)
+
+
+def _variables(project: Project) -> Iterator[Finding]:
+    if not any(variable.is_random for variable in project.variables):
+        yield Finding("error", "Random variables", "Nothing is random yet. Add a variable.", "variables")
+    try:
+        project.joint_distribution()
+    except InputError as error:
+        yield Finding("error", "Correlations", str(error), "correlations")
+
+
+def _negative_sizes(project: Project, used: set[str]) -> Iterator[Finding]:
+    for row, variable in enumerate(project.variables):
+        if variable.name in used and variable.unit.dimension in _SIZES_AND_STRENGTHS and variable.is_random:
+            chance = ndtr(variable.marginal.to_normal(0.0))
+            if 1e-6 < chance < 0.1:  # with a greater chance, the variable is meant to take either sign
+                cause = (
+                    f"It is negative with a probability of {chance:.0e}. "
+                    "If that is impossible, make it lognormal or truncate it."
+                )
+                yield Finding("warning", f"Variable {variable.name}", cause, "variables", row, "distribution")
+
+
+def limit_state_findings(project: Project, state: LimitState, row: int) -> Iterator[Finding]:
+    known, subject = project.dimensions, f"Limit state {state.name}"
+    if state.g is not None:
+        yield from formula_findings(project, state.g, known, Finding("error", subject, "", "limit_states", row, "g"))
+    elif state.response not in known:
+        hint = suggestion(str(state.response), known) or " Choose another."
+        cause = f"There is no response or variable {quoted(state.response)}.{hint}"
+        yield Finding("error", subject, cause, "limit_states", row, "response")
+    elif isinstance(state.limit, str):
+        place = Finding("error", subject, "", "limit_states", row, "limit")
+        yield from formula_findings(project, state.limit, known, place, known[state.response])
+
+
+def _limit_states(project: Project) -> Iterator[Finding]:
+    used: set[str] = set()
+    for row, state in enumerate(project.limit_states):
+        findings = list(limit_state_findings(project, state, row))
+        yield from findings
+        if all(finding.severity != "error" for finding in findings):
+            used |= state.names
+    yield from _negative_sizes(project, used)
+    if not project.limit_states:
+        cause = "There are none. Add one to say what counts as failure."
+        yield Finding("error", "Limit states", cause, "limit_states")
+    for row, system in enumerate(project.systems):
+        try:
+            failure_event(project, system.name)
+        except InputError as error:
+            yield Finding("error", f"System {system.name}", str(error), "systems", row)
+
+
+def model_findings(project: Project) -> list[Finding]:
+    """What concerns every analysis."""
+    return [*structure_findings(project), *_variables(project), *_limit_states(project)]
+
+
+def analysis_findings(project: Project, analysis: Analysis) -> Iterator[Finding]:
+    subject = f"Analysis {analysis.name}"
+    row = next((row for row, it in enumerate(project.analyses) if it.id == analysis.id), None)
+    if analysis.of is not None and analysis.of not in project.events:
+        cause = f"There is no limit state or system {quoted(analysis.of)}. Choose another."
+        yield Finding("error", subject, cause, "analyses", row, "of")
+    most = MAX_NUMBERS_PER_LEVEL // max(len(project.variables) + len(project.limit_states), 1)
+    if isinstance(analysis, Subset) and analysis.samples_per_level > most:
+        cause = f"A model of this size allows {most:,} samples per level. Use fewer, and repeat the run."
+        yield Finding("error", subject, cause, "analyses", row, "samples_per_level")
+
+
+def refuse_errors(findings: list[Finding]) -> None:
+    errors = [str(finding) for finding in findings if finding.severity == "error"]
+    if errors:
+        more = [f"... and {len(errors) - 10} more."] if len(errors) > 10 else []
+        raise InputError("\n".join([*errors[:10], *more]))

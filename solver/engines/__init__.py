@@ -1,0 +1,1 @@
+"""Structural solvers, each an evaluator."""

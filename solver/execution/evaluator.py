@@ -1,0 +1,33 @@
+"""What every model looks like to every method: a batch of points in, named responses out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.values import Array
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    responses: dict[str, Array] = field(default_factory=dict)
+    # For each cause, the points that it left without an answer. Their responses are NaN.
+    unsolved: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+
+class Evaluator(Protocol):
+    batch_size: int  # the most points to ask for at once: bounds memory and the wait after Cancel
+
+    def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
+        """`values` has `count` physical values of each variable. May be called from several threads."""
+
+
+class NoStructure:
+    """The model of a project whose limit states are formulas of the variables alone."""
+
+    batch_size = 2**15
+
+    def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
+        return Evaluation()

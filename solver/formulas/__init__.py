@@ -1,0 +1,1 @@
+"""Users' formulas: parsed by our own grammar, never by Python's."""

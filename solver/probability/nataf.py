@@ -1,0 +1,91 @@
+"""The Nataf model: given marginals, joined by the Gaussian copula that has the given Pearson correlations."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from solver.errors import InputError, listed
+from solver.probability.distributions import Constant, Distribution
+from solver.probability.quadrature import NODES, WEIGHTS
+from solver.values import Array
+
+_TERMS = 60
+
+
+@lru_cache(maxsize=1024)
+def _hermite_coefficients(marginal: Distribution) -> Array:
+    """The standardised marginal as a series in the orthonormal Hermite polynomials of u, from degree 1."""
+    mean, std = marginal.moments()
+    weighted = WEIGHTS * (marginal.from_normal(NODES) - mean) / std
+    previous, current = np.ones_like(NODES), NODES
+    coefficients = np.empty(_TERMS)
+    for degree in range(1, _TERMS + 1):
+        coefficients[degree - 1] = weighted @ current
+        previous, current = current, (NODES * current - np.sqrt(degree) * previous) / np.sqrt(degree + 1)
+    return coefficients
+
+
+@lru_cache(maxsize=50_000)
+def _copula_correlation(first: Distribution, second: Distribution, pearson: float) -> float:
+    """By Mehler's formula, Pearson's rho = sum of a_k b_k r^k, which rises with the copula's r."""
+    products, degrees = _hermite_coefficients(first) * _hermite_coefficients(second), np.arange(1, _TERMS + 1)
+    least, most = products @ (-1.0) ** degrees, products.sum()
+    if not least < pearson < most:
+        raise InputError(f"their distributions allow only {least:.3f} to {most:.3f}. Enter a value between.")
+    low, high = -1.0, 1.0
+    for _ in range(45):
+        middle = (low + high) / 2
+        low, high = (middle, high) if products @ middle**degrees < pearson else (low, middle)
+    return low
+
+
+def _is_consistent(matrix: Array) -> bool:
+    return bool(np.linalg.eigvalsh(matrix)[0] > 1e-10)
+
+
+def _contradicting(matrix: Array) -> list[int]:
+    """A set of variables that contradict each other, from which none can be left out."""
+    blame = np.abs(np.linalg.eigh(matrix).eigenvectors[:, 0])
+    members = [int(index) for index in np.argsort(blame) if np.count_nonzero(matrix[index]) > 1]
+    for member in list(members):
+        rest = [other for other in members if other != member]
+        if not _is_consistent(matrix[np.ix_(rest, rest)]):
+            members = rest
+    return sorted(members)
+
+
+class Nataf:
+    """Maps independent standard normal points, one row a random variable, to physical values."""
+
+    def __init__(
+        self, marginals: Mapping[str, Distribution], correlations: Mapping[tuple[str, str], float]
+    ) -> None:
+        self.constants = {name: it.value for name, it in marginals.items() if isinstance(it, Constant)}
+        self.random = {name: it for name, it in marginals.items() if name not in self.constants}
+        self.dimension = len(self.random)
+        pairs = {pair: rho for pair, rho in correlations.items() if rho and not self.constants.keys() & pair}
+        self._cholesky = np.linalg.cholesky(self._copula(pairs)) if pairs else None
+
+    def _copula(self, pairs: Mapping[tuple[str, str], float]) -> Array:
+        names = list(self.random)
+        matrix = np.eye(self.dimension)
+        for (first, second), rho in pairs.items():
+            try:
+                value = _copula_correlation(self.random[first], self.random[second], rho)
+            except InputError as error:
+                raise InputError(f"{first} and {second} cannot be correlated by {rho:g}: {error}") from None
+            i, j = names.index(first), names.index(second)
+            matrix[i, j] = matrix[j, i] = value
+        if not _is_consistent(matrix):
+            culprits = listed(names[index] for index in _contradicting(matrix))
+            raise InputError(
+                f"The correlations between {culprits} contradict each other: "
+                "no real quantities can have them all. Make them weaker, or check their signs."
+            )
+        return matrix
+
+    def to_physical(self, u: Array) -> dict[str, Array]:
+        z = u if self._cholesky is None else self._cholesky @ u
+        values = {name: it.from_normal(row) for (name, it), row in zip(self.random.items(), z, strict=True)}
+        return values | {name: np.full(u.shape[1], value) for name, value in self.constants.items()}

@@ -1,0 +1,1 @@
+"""The document: frozen models, edits, and files."""

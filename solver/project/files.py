@@ -1,0 +1,149 @@
+"""Reading and writing project files."""
+
+import codecs
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from solver.errors import InputError, quoted
+from solver.project.atomic import write_atomically
+from solver.project.project import FORMAT, FORMAT_VERSION, Project
+from solver.project.sample_files import remove_unused_samples, samples_folder, store_samples, with_stored_samples
+from solver.values import explain
+
+MAX_FILE_BYTES = 50_000_000
+MAX_FILE_NESTING = 30
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
+_NOT_OURS = "This is not a BetaFrame project. Choose a .betaframe file."
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Read a project, with the samples beside it if they are there. Raises `InputError`."""
+    path = Path(path)
+    try:
+        project = _validated(_parsed(_decoded(_content(path))))
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}", error.field) from None
+    return project.with_results(*(with_stored_samples(it, samples_folder(path)) for it in project.results))
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    """Write a project. If this raises `InputError` or is killed, the earlier file and its samples are whole."""
+    path = Path(path)
+    folder = samples_folder(path)
+    project = project.with_results(*(store_samples(result, folder) for result in project.results))
+    write_atomically(path, f"{_laid_out(project.model_dump(mode='json', exclude_none=True))}\n".encode())
+    remove_unused_samples(project.results, folder)
+
+
+def _laid_out(value: Any, indent: str = "") -> str:
+    """JSON with one record a line, which reads and compares well."""
+    inner = indent + "  "
+    if isinstance(value, dict) and any(map(_holds_records, value.values())):
+        lines = (f"{inner}{json.dumps(key)}: {_laid_out(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if _holds_records(value):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def _content(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError("This is a folder. Choose a .betaframe file.")
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"The file cannot be read ({error.strerror}). Check the path {path}.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"A project is at most {MAX_FILE_BYTES // 10**6} MB. Check that this is the right file.")
+    return content
+
+
+def _decoded(content: bytes) -> str:
+    """UTF-8, or the UTF-16 or -32 that Windows tools write. A code page cannot be known, so is not guessed."""
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeDecodeError as error:
+        if not content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+            raise InputError(_NOT_OURS) from None
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"Line {line} is not UTF-8 text. Save the file again with the encoding UTF-8.") from None
+    return text.lstrip("\ufeff").rstrip("\x00\x1a")
+
+
+def _parsed(text: str) -> Any:
+    if not text.strip():
+        raise InputError("The file is empty. Open a backup of it.")
+    if not text.lstrip().startswith("{") and FORMAT not in text:
+        raise InputError(_NOT_OURS)
+    depth = 0
+    for token in _STRING_OR_BRACKET.finditer(text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_FILE_NESTING:
+            raise InputError(f"Brackets nest more than {MAX_FILE_NESTING} deep. Check that this is the right file.")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        cause = "the file ends too early" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno} is not valid JSON ({cause}). "
+            "Correct it there, or open a backup."
+        ) from None
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 30 else float(digits)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in record:
+            owner = f" in {quoted(record['name'])}" if "name" in record else ""
+            raise InputError(f"The field {quoted(key)} appears twice{owner}. Remove one.", key)
+        record[key] = value
+    return record
+
+
+def _validated(data: Any) -> Project:
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise InputError(f'The field "format" is not "{FORMAT}". {_NOT_OURS}', "format")
+    version = data.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f'The field "version" must be a whole number. Set it to {FORMAT_VERSION}.', "version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f'The field "version" is {version}: a newer BetaFrame saved this project, and this one reads up to '
+            f"version {FORMAT_VERSION}. Update BetaFrame to open it.",
+            "version",
+        )
+    try:
+        return Project.model_validate(data)
+    except ValidationError as errors:
+        # A misspelt field is both unknown and missing; the unknown one shows the user's own spelling.
+        first = min(errors.errors(), key=lambda error: error["type"] == "missing")
+        place, cause = explain(first)
+        raise InputError(f"{_place_in_words(data, place)}: {cause}", str(place[-1]) if place else "") from None
+
+
+def _place_in_words(data: Any, place: tuple[str | int, ...]) -> str:
+    """For example: variables, entry 2 ("S"), std."""
+    words = []
+    for step in place:
+        if isinstance(step, int):
+            data = data[step] if isinstance(data, list) and step < len(data) else None
+            name = data.get("name") if isinstance(data, dict) else None
+            words.append(f"entry {step + 1}" + (f" ({quoted(name)})" if name else ""))
+        elif not isinstance(data, dict) or step != data.get("method"):  # pydantic names the method as a step
+            data = data.get(step) if isinstance(data, dict) else None
+            words.append(step[:60])
+    return ", ".join(words)

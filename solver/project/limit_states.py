@@ -1,0 +1,56 @@
+"""What counts as failure: limit states, and systems of them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solver.errors import InputError
+from solver.formulas.formula import Identifier, formula
+from solver.project.variables import UnitSymbol
+from solver.values import Expression, Frozen, Label
+
+MAX_LIMIT_STATES = 200
+
+Side = Literal["above", "below", "magnitude"]
+
+
+class LimitState(Frozen):
+    """Fails where g <= 0. Either `g` is typed, or it follows from `response`, `fails` and `limit`."""
+
+    name: Label
+    g: str | None = None
+    response: Identifier | None = None
+    fails: Side = "above"
+    limit: Expression | None = None
+    display_unit: UnitSymbol = ""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        form_fields = (self.response is not None) + (self.limit is not None)
+        if form_fields != (2 if self.g is None else 0):
+            raise InputError("Give either the formula g, or a response with its limit.", "g")
+        return self
+
+    @property
+    def margin(self) -> str:
+        """The formula of g."""
+        if self.g is not None:
+            return self.g
+        limit = str(self.limit)
+        if isinstance(self.limit, str) and not limit.isidentifier():
+            limit = f"({limit})"
+        if self.fails == "below":
+            return f"{self.response} - {limit}"
+        return f"{limit} - abs({self.response})" if self.fails == "magnitude" else f"{limit} - {self.response}"
+
+    @property
+    def names(self) -> set[str]:
+        return formula(self.margin).names
+
+
+class System(Frozen):
+    """A series system fails when any member does, a parallel one when all do. Members may be systems."""
+
+    name: Label
+    kind: Literal["series", "parallel"] = "series"
+    members: Annotated[tuple[Label, ...], Field(max_length=2 * MAX_LIMIT_STATES)] = ()

@@ -1,0 +1,116 @@
+"""The whole document.
+
+A project can always be saved. What merely blocks a run, such as an unfinished formula, is found by
+`solver.checks`.
+"""
+
+import hashlib
+import json
+from typing import Annotated, Any, Final, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from solver.errors import InputError, quoted
+from solver.probability.nataf import Nataf
+from solver.project.analyses import Analysis
+from solver.project.limit_states import MAX_LIMIT_STATES, LimitState, System
+from solver.project.results import Result
+from solver.project.variables import Correlation, Variable
+from solver.structure.truss import Truss
+from solver.text.units import Dimension
+from solver.values import Array, Frozen, Note, require_unique
+
+FORMAT: Final = "betaframe-project"
+FORMAT_VERSION: Final = 1
+MAX_VARIABLES = 1000
+MAX_ANALYSES = 200
+
+# Fields that cannot change an answer.
+_COSMETIC: dict[str, Any] = {
+    **dict.fromkeys(("title", "description", "analyses", "results"), True),
+    "variables": {"__all__": {"description", "display_unit"}},
+    "limit_states": {"__all__": {"display_unit"}},
+}
+
+
+class Project(Frozen):
+    format: Literal["betaframe-project"] = FORMAT
+    version: Literal[1] = FORMAT_VERSION
+    title: Note = ""
+    description: Note = ""
+    variables: Annotated[tuple[Variable, ...], Field(max_length=MAX_VARIABLES)] = ()
+    correlations: Annotated[tuple[Correlation, ...], Field(max_length=20_000)] = ()
+    structure: Truss | None = None
+    limit_states: Annotated[tuple[LimitState, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
+    systems: Annotated[tuple[System, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
+    analyses: Annotated[tuple[Analysis, ...], Field(max_length=MAX_ANALYSES)] = ()
+    results: Annotated[tuple[Result, ...], Field(max_length=MAX_ANALYSES)] = ()
+
+    @model_validator(mode="after")
+    def _unambiguous(self) -> Self:
+        names = [variable.name for variable in self.variables]
+        require_unique(names, "variables", "variables")
+        require_unique([*names, *self.response_dimensions], "variables or responses", "variables")
+        require_unique(self.events, "limit states or systems", "limit_states")
+        require_unique((analysis.name for analysis in self.analyses), "analyses", "analyses")
+        require_unique((analysis.id for analysis in self.analyses), "analyses' ids", "analyses")
+        known = set(names)
+        for correlation in self.correlations:
+            first, second = correlation.between
+            if first == second or not known.issuperset(correlation.between):
+                raise InputError(
+                    f"{quoted(first)} and {quoted(second)} are not two variables of this project. "
+                    "Correct the names or remove the correlation.",
+                    "correlations",
+                )
+        pairs = (" with ".join(sorted(correlation.between)) for correlation in self.correlations)
+        require_unique(pairs, "correlations", "correlations")
+        return self
+
+    @property
+    def events(self) -> list[str]:
+        """The names of all that can fail."""
+        return [it.name for it in self.limit_states] + [it.name for it in self.systems]
+
+    @property
+    def response_dimensions(self) -> dict[str, Dimension]:
+        return self.structure.response_dimensions if self.structure else {}
+
+    @property
+    def variable_dimensions(self) -> dict[str, Dimension]:
+        return {variable.name: variable.unit.dimension for variable in self.variables}
+
+    @property
+    def dimensions(self) -> dict[str, Dimension]:
+        """Of every name that a limit state may use."""
+        return self.variable_dimensions | self.response_dimensions
+
+    def means(self) -> dict[str, Array]:
+        """A batch of one point, with every variable at its mean."""
+        return {variable.name: np.array([variable.marginal.moments()[0]]) for variable in self.variables}
+
+    def joint_distribution(self) -> Nataf:
+        return Nataf(
+            {variable.name: variable.marginal for variable in self.variables},
+            {correlation.between: correlation.rho for correlation in self.correlations},
+        )
+
+    def fingerprint(self, analysis: Analysis) -> str:
+        """A digest of all that the analysis's answer depends on.
+
+        Defaults are left out, so that a release that adds a field does not age saved results.
+        """
+        model = self.model_dump(mode="json", exclude=_COSMETIC, exclude_defaults=True)
+        options = analysis.model_dump(mode="json", exclude={"name", "id"}, exclude_defaults=True)
+        text = json.dumps([model, analysis.method, options], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def is_current(self, result: Result) -> bool:
+        analysis = next((it for it in self.analyses if it.id == result.analysis.id), None)
+        return analysis is not None and self.fingerprint(analysis) == result.fingerprint
+
+    def with_results(self, *results: Result) -> Self:
+        """The project with these results in place of earlier ones, and none of a deleted analysis."""
+        latest = {result.analysis.id: result for result in (*self.results, *results)}
+        return self.changed(results=[latest[it.id] for it in self.analyses if it.id in latest])

@@ -1,0 +1,91 @@
+"""Direct Monte Carlo: Pf = failures / samples, streamed in blocks."""
+
+import math
+
+import numpy as np
+
+from solver.probability.designs import normal_blocks
+from solver.project.analyses import MonteCarlo
+from solver.project.results import Checkpoint, Estimate, Status
+from solver.reliability.intervals import binomial_interval
+from solver.reliability.problem import Problem, Report
+from solver.values import Array
+
+_CHECKPOINTS = 100
+
+
+class _Count:
+    """All that is remembered of the samples so far."""
+
+    def __init__(self, problem: Problem, planned: int) -> None:
+        self._problem = problem
+        self._marks = np.unique(np.geomspace(min(10, planned), planned, _CHECKPOINTS).round().astype(np.int64))
+        self._history: list[tuple[int, int]] = []
+        self._scales = np.empty(0)
+        self._by_limit_state = np.zeros(1)
+        self._kept: list[tuple[Array, Array]] = []
+        self._room_for_failures = problem.samples_to_keep(2)
+        self.samples = self._failures = self._unsolved = 0
+
+    def add(self, u: Array) -> None:
+        margins = self._problem.margins(u)
+        if not self.samples:
+            self._scales = self._problem.scales(margins)
+        g = self._problem.g(margins, self._scales)
+        failed = np.flatnonzero(g <= 0)
+        marks = self._marks[(self._marks > self.samples) & (self._marks <= self.samples + g.size)]
+        failures_at_marks = self._failures + np.searchsorted(failed, marks - self.samples)
+        self._history += zip(marks.tolist(), failures_at_marks.tolist(), strict=True)
+        self._keep(u, g, failed)
+        self._by_limit_state = self._by_limit_state + (margins[:, failed] <= 0).sum(axis=1)
+        self._unsolved += int(np.isinf(g[failed]).sum())
+        self._failures += failed.size
+        self.samples += g.size
+
+    def _keep(self, u: Array, g: Array, failed: np.ndarray) -> None:
+        if not self._kept:
+            first = self._problem.samples_to_keep(2)
+            self._kept.append((u[:, :first].copy(), g[:first].copy()))
+            failed = failed[failed >= first]
+        if (failed := failed[: self._room_for_failures]).size:
+            self._kept.append((u[:, failed], g[failed]))
+            self._room_for_failures -= failed.size
+
+    def estimate(self, status: Status) -> Estimate:
+        failures, samples = self._failures, self.samples
+        u, g = (np.concatenate(arrays, axis=-1) for arrays in zip(*self._kept, strict=True))
+        is_later_failure = np.arange(g.size) >= self._kept[0][1].size
+        return Estimate(
+            status=status,
+            failure_probability=failures / samples or None,
+            interval=binomial_interval(failures, samples),
+            cov=math.sqrt(1 / failures - 1 / samples) if failures else None,
+            if_unconverged_safe=(failures - self._unsolved) / samples if self._unsolved else None,
+            shares=self._problem.shares(self._by_limit_state, failures),
+            convergence=tuple(
+                Checkpoint(samples=n, failures=k, interval=binomial_interval(k, n)) for n, k in self._history
+            ),
+            samples=self._problem.samples(u, g, is_later_failure.astype(np.intp)),
+        )
+
+    def final(self) -> Estimate:
+        if not self._failures:
+            advice = "No sample failed, so only a bound is known. Use Subset Simulation, or more samples."
+            return self.estimate("upper_bound").changed(warnings=[advice])
+        warnings = []
+        if self._failures < min(10, self.samples):
+            warnings.append(
+                f"Only {self._failures} of the samples failed, so Pf is rough. "
+                f"About {100 * self.samples // self._failures:,} samples would give a CoV of 10 %."
+            )
+        return self.estimate("completed").changed(warnings=warnings)
+
+
+def monte_carlo(problem: Problem, options: MonteCarlo, report: Report) -> Estimate:
+    """The binomial interval is exact for random sampling, and on the safe side for LHS and Sobol points."""
+    rng = np.random.default_rng(options.seed)
+    count = _Count(problem, options.samples)
+    for u in normal_blocks(options.sampling, problem.dimension, options.samples, rng):
+        count.add(u)
+        report(count.samples / options.samples, lambda: count.estimate("running"))
+    return count.final()

@@ -1,0 +1,214 @@
+"""Subset Simulation (Au and Beck 2001): Pf as a product of conditional probabilities near p0.
+
+The variance comes from the samples' family tree (Chan and Lai 2013). With s_i the share of the final
+failures that descend from first-level sample i, CoV^2 = sum of s_i^2 - 1/N. Unlike the usual formula,
+this sees the correlation between levels as well as along the chains.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.project.analyses import Subset
+from solver.project.results import Estimate, Level, Samples
+from solver.reliability.chains import (
+    AdaptiveConditional,
+    Chains,
+    ModifiedMetropolis,
+    Population,
+    autocorrelation,
+)
+from solver.reliability.intervals import binomial_interval, lognormal_interval
+from solver.reliability.problem import Problem, Report
+from solver.reliability.wide_search import cross_checked
+from solver.values import Array
+
+_CURVE_POINTS = 24
+_FEW_FAMILIES = 4
+# With fewer levels, the first level's own samples would have met any failure region that matters.
+_LEVELS_TO_CROSS_CHECK = 4
+
+
+def _threshold(g: Array, seeds: int) -> float:
+    """Just under the first sample left out, which keeps the estimate unbiased when samples tie."""
+    first_left_out = np.partition(g, seeds)[seeds]
+    if first_left_out > g.min():
+        return max(float(np.nextafter(first_left_out, -np.inf)), 0.0)
+    return max(float(first_left_out), 0.0)  # the lowest samples all tie: keep them all
+
+
+class _Run:
+    """One descent, level by level."""
+
+    def __init__(self, problem: Problem, options: Subset, rng: np.random.Generator) -> None:
+        self._problem, self._options, self._rng = problem, options, rng
+        self._counted = problem.evaluations
+        self.levels: list[Level] = []
+        self._kept: list[Population] = []
+        u = rng.standard_normal((problem.dimension, options.samples_per_level))
+        margins = problem.margins(u)
+        scales = problem.scales(margins)
+        sampler = ModifiedMetropolis(options.proposal_std) if options.sampler == "mmh" else AdaptiveConditional()
+        self._chains = Chains(problem, scales, sampler, rng)
+        self._close_level(Population(u, margins, problem.g(margins, scales), np.arange(u.shape[1])))
+
+    @property
+    def reached_failure(self) -> bool:
+        return self.levels[-1].threshold == 0
+
+    @property
+    def stalled(self) -> bool:
+        return self.levels[-1].conditional == 1
+
+    def descend(self) -> Iterator[float]:
+        """Yields the levels done so far, with fractions, after each step of the chains."""
+        yield 1.0
+        while not (self.reached_failure or self.stalled) and len(self.levels) < self._options.max_levels:
+            yield from self._next_level()
+
+    def _next_level(self) -> Iterator[float]:
+        size, burn_in = self._options.samples_per_level, self._options.burn_in
+        threshold, chains = self.levels[-1].threshold, len(self.below)
+        # Shuffled, because the first chains take one step more when `size` does not divide evenly.
+        current = self.below[self._rng.permutation(chains)]
+        self._chains.sampler.start_level()
+        widths = [chains] * burn_in + [min(chains, size - done) for done in range(chains, size, chains)]
+        states, moves = [current], 0
+        for step, width in enumerate(widths):
+            current, moved = self._chains.step(current if width == chains else current[np.arange(width)], threshold)
+            states = [current] if step < burn_in else [*states, current]
+            moves += moved
+            yield len(self.levels) + step / len(widths)
+        self._close_level(Population.joined(states), chains, moves / sum(widths))
+        yield len(self.levels)
+
+    def _close_level(self, population: Population, chains: int = 0, acceptance: float | None = None) -> None:
+        g, size = population.g, len(population)
+        threshold = _threshold(g, self._options.chains)
+        self.below = population[np.flatnonzero(g <= threshold)]
+        before = self.levels[-1].probability if self.levels else 1.0
+        ordered = np.sort(g)
+        lowest_rank = len(self.below) if threshold else max(1, min(len(self.below), size // 200))
+        points = ordered[(size * (lowest_rank / size) ** np.linspace(0, 1, _CURVE_POINTS)).round().astype(int) - 1]
+        points = np.unique(points[np.isfinite(points)])
+        probabilities = before * np.searchsorted(ordered, points, side="right") / size
+        self.levels.append(
+            Level(
+                threshold=threshold,
+                conditional=len(self.below) / size,
+                probability=before * len(self.below) / size,
+                evaluations=self._problem.evaluations - self._counted,
+                acceptance=acceptance,
+                autocorrelation=autocorrelation(g, chains) if chains else (),
+                curve=tuple(zip(points.tolist(), probabilities.tolist(), strict=True)),
+            )
+        )
+        self._counted = self._problem.evaluations
+        by_chain = np.argsort(np.arange(size) % (chains or size), kind="stable")
+        self._kept.append(population[by_chain[: self._problem.samples_to_keep(self._options.max_levels)]])
+
+    def samples(self) -> Samples:
+        kept = Population.joined(self._kept)
+        levels = np.repeat(np.arange(len(self._kept)), [len(part) for part in self._kept])
+        return self._problem.samples(kept.u, kept.g, levels)
+
+    def levels_expected(self) -> float:
+        """A guess for the progress bar: g taken as linear in the reliability index."""
+        if len(self.levels) < 2 or self.reached_failure or self.stalled:
+            return len(self.levels) + (0 if self.reached_failure else 3)
+        earlier, last = self.levels[-2].threshold, self.levels[-1].threshold
+        to_go = math.ceil(last / (earlier - last)) if earlier > last else 1
+        return min(len(self.levels) + to_go, self._options.max_levels)
+
+
+class _Runs:
+    """Independent runs pooled. Each family's part of the mean Pf is all that the variance needs."""
+
+    def __init__(self, problem: Problem, options: Subset) -> None:
+        self._problem, self._options = problem, options
+        self.probabilities: list[float] = []
+        self._families: list[Array] = []
+        self._by_limit_state = np.zeros(1)
+        self._solved = 0.0
+        self._direct_failures: list[int] = []
+
+    def add(self, run: _Run) -> None:
+        probability, failed = run.levels[-1].probability, run.below
+        weight = probability / len(failed)
+        self.probabilities.append(probability)
+        self._families.append(weight * np.unique(failed.ancestors, return_counts=True)[1])
+        self._by_limit_state = self._by_limit_state + weight * (failed.margins <= 0).sum(axis=1)
+        self._solved += weight * np.isfinite(failed.g).sum()
+        if len(run.levels) == 1:
+            self._direct_failures.append(len(failed))
+
+    def estimate(self) -> Estimate:
+        repeats, total = len(self.probabilities), sum(self.probabilities)
+        roots = repeats * self._options.samples_per_level
+        concentration = float(((np.concatenate(self._families) / total) ** 2).sum())
+        families = 1 / concentration
+        cov = math.sqrt(max(concentration - 1 / roots, 0.0) / (1 - min(concentration, 0.5)))
+        if len(self._direct_failures) == repeats:  # no chain was needed, so this was plain Monte Carlo
+            interval = binomial_interval(sum(self._direct_failures), roots)
+        else:
+            interval = lognormal_interval(total / repeats, cov, max(families, 2))
+        warnings = []
+        if families < _FEW_FAMILIES:
+            warnings.append(
+                f"The failures descend from only about {families:.0f} of the first samples, so Pf and its interval "
+                "are rough and a failure mode may have been missed. Use more samples per level, or repeats."
+            )
+        return Estimate(
+            status="completed",
+            failure_probability=total / repeats,
+            interval=interval,
+            cov=cov,
+            if_unconverged_safe=min(self._solved / repeats, 1) if self._problem.unsolved else None,
+            shares=self._problem.shares(self._by_limit_state, total),
+            warnings=tuple(warnings),
+            runs=tuple(self.probabilities),
+        )
+
+
+def _not_reached(run: _Run) -> Estimate:
+    last = run.levels[-1]
+    if run.stalled:
+        cause = (
+            "g stopped falling: all samples of the last level have the same value. Check the limit state. "
+            "If it is meant to be flat there, use more samples per level, or Monte Carlo."
+        )
+    else:
+        cause = (
+            f"g was still above zero at the last of {len(run.levels)} levels, at a probability of about "
+            f"{last.probability:.0e}. Check the limit state and its units, or allow more levels."
+        )
+    return Estimate(
+        status="not_reached",
+        warnings=(f"Failure was not reached. {cause}",),
+        levels=tuple(run.levels),
+        samples=run.samples(),
+    )
+
+
+def subset_simulation(problem: Problem, options: Subset, report: Report) -> Estimate:
+    runs = _Runs(problem, options)
+    first: _Run | None = None
+
+    def with_first_run(estimate: Estimate) -> Estimate:
+        assert first is not None
+        return estimate.changed(levels=first.levels, samples=first.samples(), runs=runs.probabilities)
+
+    for repeat, rng in enumerate(np.random.default_rng(options.seed).spawn(options.repeats)):
+        run = _Run(problem, options, rng)
+        first = first or run
+        for done in run.descend():
+            share = min(done / first.levels_expected(), 1.0)
+            report((repeat + share) / options.repeats, lambda: with_first_run(Estimate(status="running")))
+        if not run.reached_failure:
+            return _not_reached(run)
+        runs.add(run)
+    estimate = with_first_run(runs.estimate())
+    if len(estimate.levels) < _LEVELS_TO_CROSS_CHECK:
+        return estimate
+    return cross_checked(estimate, problem, options.samples_per_level // 4, rng)

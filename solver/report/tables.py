@@ -1,0 +1,19 @@
+"""Results as tables: a header row, then rows of text and numbers."""
+
+from collections.abc import Iterator
+
+from solver.project.results import Result
+from solver.text.units import unit
+
+Row = list[object]
+
+
+def sample_table(result: Result) -> Iterator[Row]:
+    """The kept samples in the units that the window shows. An empty g marks a sample without an answer."""
+    samples, g_unit = result.samples, unit(result.g_unit)
+    assert samples is not None
+    group = "Level" if result.levels else "Set"
+    yield [group, *(it.unit.titled(it.name) for it in result.variables), g_unit.titled("g")]
+    columns = [row / it.unit.factor for it, row in zip(result.variables, samples.values, strict=True)]
+    for index, *numbers in zip(samples.group.tolist(), *columns, samples.g / g_unit.factor, strict=True):
+        yield [index + 1 if result.levels else ("first samples", "later failures")[index], *numbers]
