@@ -98,8 +98,7 @@ def _worker_count(text: str) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="betaframe",
-        description="How likely is a structure to fail? `betaframe [PROJECT]` opens the window.",
+        prog="betaframe", description="How likely is a structure to fail? `betaframe [PROJECT]` opens the window."
     )
     parser.add_argument("--version", action="version", version=f"BetaFrame {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -58,6 +58,7 @@ def run(
         "analysis": analysis,
         "event": str(event),
         "variables": project.variables,
+        "is_of_one_limit_state": len(event.limit_states) == 1,
         "g_unit": margin_unit(project, event.limit_states[0]).symbol if len(event.limit_states) == 1 else "",
         "fingerprint": project.fingerprint(analysis),
         "program": VERSION,

@@ -20,6 +20,10 @@ _SIZES_AND_STRENGTHS = (LENGTH, AREA, LENGTH**3, LENGTH**4, STRESS, MASS)
 def _variables(project: Project) -> Iterator[Finding]:
     if not any(variable.is_random for variable in project.variables):
         yield Finding("error", "Random variables", "Nothing is random yet. Add a variable.", "variables")
+    for row, variable in enumerate(project.variables):
+        if variable.cov is not None and variable.cov >= 3:
+            cause = f"Its CoV is {100 * variable.cov:g} %. If you meant {variable.cov:g} %, type the % sign too."
+            yield Finding("warning", f"Variable {variable.name}", cause, "variables", row, "cov")
     try:
         project.joint_distribution()
     except InputError as error:

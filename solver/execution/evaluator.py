@@ -4,17 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-from solver.values import Array
+from solver.values import Array, Mask
 
 
 @dataclass(frozen=True)
 class Evaluation:
     responses: dict[str, Array] = field(default_factory=dict)
     # For each cause, the points that it left without an answer. Their responses are NaN.
-    unsolved: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    unsolved: dict[str, Mask] = field(default_factory=dict)
 
 
 class Evaluator(Protocol):

@@ -98,8 +98,7 @@ def _usable_in_formulas(name: str) -> str:
         raise InputError(f"{quoted(name)} has a fixed meaning in formulas. Choose another name.")
     if not re.fullmatch(NAME, name):
         raise InputError(
-            f"{quoted(name)} cannot be used in formulas. "
-            "Start with a letter, and use only letters, digits and _."
+            f"{quoted(name)} cannot be used in formulas. Start with a letter, and use only letters, digits and _."
         )
     return name
 

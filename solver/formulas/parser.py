@@ -207,6 +207,5 @@ class _Parser:
         if token.kind == "symbol" and token.text != "(":
             _refuse(f"{quoted(token.text)} has no meaning in a formula. Remove it.", token)
         _refuse(
-            f"an operator is missing before {quoted(token.text)}. Write 2*x to multiply, 120[mm] for a unit.",
-            token,
+            f"an operator is missing before {quoted(token.text)}. Write 2*x to multiply, 120[mm] for a unit.", token
         )

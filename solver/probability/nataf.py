@@ -58,9 +58,7 @@ def _contradicting(matrix: Array) -> list[int]:
 class Nataf:
     """Maps independent standard normal points, one row a random variable, to physical values."""
 
-    def __init__(
-        self, marginals: Mapping[str, Distribution], correlations: Mapping[tuple[str, str], float]
-    ) -> None:
+    def __init__(self, marginals: Mapping[str, Distribution], correlations: Mapping[tuple[str, str], float]) -> None:
         self.constants = {name: it.value for name, it in marginals.items() if isinstance(it, Constant)}
         self.random = {name: it for name, it in marginals.items() if name not in self.constants}
         self.dimension = len(self.random)

@@ -54,8 +54,7 @@ class Subset(_Analysis):
     def _enough_chains(self) -> Self:
         if self.chains < 2:
             raise InputError(
-                "Samples per level times p0 must be at least 2, to start the chains. Raise either.",
-                "samples_per_level",
+                "Samples per level times p0 must be at least 2, to start the chains. Raise either.", "samples_per_level"
             )
         return self
 

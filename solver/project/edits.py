@@ -11,6 +11,8 @@ from solver.values import Frozen
 
 Record = TypeVar("Record", bound=Frozen)
 STRUCTURE_TABLES = ("nodes", "bars", "supports", "loads", "responses")
+_FORMULA_FIELDS = {"nodes": ["x", "y", "z"], "bars": ["modulus", "area"], "loads": ["x", "y", "z"]}
+_NODE_FIELDS = {"bars": ["start", "end"], "supports": ["node"], "loads": ["node"]}
 
 
 def _truss(project: Project) -> Truss:
@@ -55,13 +57,13 @@ def _following_rename(project: Project, table: str, old: str, new: str) -> dict[
     if table == "variables":
         tables["correlations"] = _in_fields(project.correlations, ("between",), old, new)
         if project.structure:
-            for name, fields in (("nodes", "xyz"), ("bars", ("modulus", "area")), ("loads", "xyz")):
+            for name, fields in _FORMULA_FIELDS.items():
                 tables[name] = _in_formulas(records(project, name), fields, old, new)
     if table in ("limit_states", "systems"):
         tables["systems"] = _in_fields(project.systems, ("members",), old, new)
         tables["analyses"] = _in_fields(project.analyses, ("of",), old, new)
     if table == "nodes":
-        for name, fields in (("bars", ("start", "end")), ("supports", ("node",)), ("loads", ("node",))):
+        for name, fields in _NODE_FIELDS.items():
             tables[name] = _in_fields(records(project, name), fields, old, new)
     if table in ("nodes", "bars"):
         tables["responses"] = [

@@ -37,8 +37,9 @@ class LimitState(Frozen):
         if self.g is not None:
             return self.g
         limit = str(self.limit)
-        if isinstance(self.limit, str) and not limit.isidentifier():
-            limit = f"({limit})"
+        return self.margin_with(f"({limit})" if isinstance(self.limit, str) and not limit.isidentifier() else limit)
+
+    def margin_with(self, limit: str) -> str:
         if self.fails == "below":
             return f"{self.response} - {limit}"
         return f"{limit} - abs({self.response})" if self.fails == "magnitude" else f"{limit} - {self.response}"

@@ -87,6 +87,7 @@ class Result(Estimate):
     analysis: Analysis
     event: str  # what counted as failure, in words
     variables: tuple[Variable, ...]
+    is_of_one_limit_state: bool = True  # otherwise g joins several, each divided by its spread
     g_unit: UnitSymbol = ""
     evaluations: int
     unsolved: dict[str, int] = Field(default_factory=dict)  # by cause

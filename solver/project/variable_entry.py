@@ -110,7 +110,7 @@ def _moments(variable: Variable, family: str, typed: dict[str, float]) -> dict[s
     mean = typed.get("mean", _figures(variable)["mean"])
     if "std" in typed and "cov" in typed and not math.isclose(typed["std"], typed["cov"] * abs(mean), rel_tol=0.02):
         raise InputError("The standard deviation and the CoV disagree. Give only one of them.", "cov")
-    scatter = next(({name: typed[name]} for name in ("std", "cov") if name in typed), {})
+    scatter: dict[str, float] = next(({name: typed[name]} for name in ("std", "cov") if name in typed), {})
     if not scatter and family != "constant":
         scatter = variable.given(("std", "cov")) if std else {}
         if not any(scatter.values()) or (mean == 0 and "cov" in scatter):

@@ -104,7 +104,8 @@ def _marginal(variable: Variable) -> Distribution:
 
     bounds = variable.given(("lower", "upper")) if variable.distribution == "beta" else {}
     _refuse_others(variable, (*MOMENTS, *bounds))
-    parent_of = partial(FAMILIES[variable.distribution].from_moments, **bounds)
+    family: Any = FAMILIES[variable.distribution]
+    parent_of = partial(family.from_moments, **bounds)
     mean, std = variable.mean, _std(variable, variable.mean)
     if cuts:
         return truncated_with_moments(parent_of, mean, std, lower, upper)

@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.execution.evaluator import Evaluator
 from solver.formulas.formula import formula
 from solver.project.events import FailureEvent
 from solver.project.project import Project
 from solver.project.results import Estimate, Samples
-from solver.values import Array, Indices
+from solver.values import Array, Indices, Mask
 
 # Told the share of the work that is done, and how to get the estimate so far.
 Report = Callable[[float, Callable[[], Estimate]], None]
@@ -47,7 +46,7 @@ class Problem:
             margins[:, self._count_unsolved(evaluation.unsolved | undefined, count)] = np.nan
         return margins
 
-    def _count_unsolved(self, causes: dict[str, NDArray[np.bool_]], count: int) -> NDArray[np.bool_]:
+    def _count_unsolved(self, causes: dict[str, Mask], count: int) -> Mask:
         """Count each point under its first cause only."""
         counted = np.zeros(count, dtype=bool)
         for cause, points in causes.items():

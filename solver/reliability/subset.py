@@ -12,13 +12,7 @@ import numpy as np
 
 from solver.project.analyses import Subset
 from solver.project.results import Estimate, Level, Samples
-from solver.reliability.chains import (
-    AdaptiveConditional,
-    Chains,
-    ModifiedMetropolis,
-    Population,
-    autocorrelation,
-)
+from solver.reliability.chains import AdaptiveConditional, Chains, ModifiedMetropolis, Population, autocorrelation
 from solver.reliability.intervals import binomial_interval, lognormal_interval
 from solver.reliability.problem import Problem, Report
 from solver.reliability.wide_search import cross_checked

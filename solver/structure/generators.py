@@ -123,8 +123,6 @@ def generate_truss(plan: TrussPlan) -> Truss:
         supports=[Support(node=str(node), **dict.fromkeys(axes, True)) for node, axes in sketch.held.items()],
         loads=[Load(node=str(node), **force) for node in sketch.loaded],
         responses=[
-            Response(
-                name="deflection", quantity="displacement", at=str(sketch.watched), direction=sketch.direction
-            )
+            Response(name="deflection", quantity="displacement", at=str(sketch.watched), direction=sketch.direction)
         ],
     )

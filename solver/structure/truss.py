@@ -106,6 +106,10 @@ class Truss(Frozen):
         return AXES[: self.dimensions]
 
     @property
+    def summary(self) -> str:
+        return f"{'Plane' if self.dimensions == 2 else 'Space'} truss: {len(self.nodes)} nodes, {len(self.bars)} bars"
+
+    @property
     def response_dimensions(self) -> dict[str, Dimension]:
         return {it.name: _DIMENSIONS[it.quantity] for it in self.responses} | ENVELOPES
 

@@ -65,7 +65,6 @@ def join_table(rows: Iterable[Iterable[object]], delimiter: str = "\t", decimal:
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     for row in rows:
         writer.writerow(
-            str(_guarded(cell)).replace(".", decimal) if isinstance(cell, float) else _guarded(cell)
-            for cell in row
+            str(_guarded(cell)).replace(".", decimal) if isinstance(cell, float) else _guarded(cell) for cell in row
         )
     return text.getvalue()

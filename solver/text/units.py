@@ -109,9 +109,7 @@ def unit(symbol: str) -> Unit:
         term = _TERM.match(text, position) if len(text) <= 24 else None
         if term is None or term["symbol"] not in _SYMBOLS:
             hint = suggestion(term["symbol"], _SYMBOLS) if term else ""
-            raise InputError(
-                f"The unit {quoted(symbol)} is not known.{hint} Use units such as kN, mm², MPa or kN/m."
-            )
+            raise InputError(f"The unit {quoted(symbol)} is not known.{hint} Use units such as kN, mm², MPa or kN/m.")
         if divided and term["joint"] != "/":
             raise InputError(f"The unit {quoted(symbol)} is ambiguous. Put / before each unit that divides.")
         divided = term["joint"] == "/"

@@ -1,16 +1,15 @@
 """Symmetric banded systems, one for each sample."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dpbsv
 
-from solver.values import Array
+from solver.values import Array, Mask
 
 # A pivot this far below its diagonal term has lost so many digits that the system counts as singular.
 _PIVOT_RATIO = 1e-11
 
 
-def solve_banded(bands: Array, loads: Array) -> tuple[Array, NDArray[np.bool_]]:
+def solve_banded(bands: Array, loads: Array) -> tuple[Array, Mask]:
     """Solutions (unknown, sample), and which samples are singular. Overwrites its arguments.
 
     `bands[j, k, s]` is K[j + k, j] of sample s.

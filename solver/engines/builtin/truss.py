@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -16,7 +15,7 @@ from solver.engines.builtin.banded import solve_banded
 from solver.execution.evaluator import Evaluation
 from solver.formulas.formula import formula
 from solver.structure.truss import AXES, Response, Truss
-from solver.values import Array, Indices
+from solver.values import Array, Indices, Mask
 
 INVALID = "a modulus, area or length was not positive, or an input was undefined"
 SINGULAR = "the truss became a mechanism"
@@ -55,7 +54,7 @@ class TrussState:
     inputs: TrussInputs
     displacements: Array  # node, axis, sample
     forces: Array  # bar, sample
-    unsolved: dict[str, NDArray[np.bool_]]
+    unsolved: dict[str, Mask]
 
 
 def _summation(targets: Indices, sources: Indices, signs: Array, shape: tuple[int, int]) -> sparse.csr_array:
@@ -89,9 +88,7 @@ class BuiltinTruss:
 
         freedoms = np.arange(self.held.size).reshape(self._shape)
         loaded = freedoms[[self._nodes[load.node] for load in truss.loads]].ravel()
-        self._add_loads = _summation(
-            loaded, np.arange(loaded.size), np.ones(loaded.size), (freedoms.size, loaded.size)
-        )
+        self._add_loads = _summation(loaded, np.arange(loaded.size), np.ones(loaded.size), (freedoms.size, loaded.size))
         ordered = freedoms[self._node_order()].ravel()
         self._free = ordered[~self.held.ravel()[ordered]]
         self._width, self._assemble = self._assembly()

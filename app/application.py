@@ -1,0 +1,64 @@
+"""Starting Qt."""
+
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from app import settings
+from app.theme import program_icon, theme
+from app.widgets.basics import message_box
+from app.window import MainWindow
+
+
+def prepare(application: QApplication) -> None:
+    application.setApplicationName("BetaFrame")
+    application.setStyle("Fusion")
+    application.setWindowIcon(program_icon())
+    font = application.font()
+    font.setFamilies(["Segoe UI", "Open Sans", "Noto Sans", font.family()])
+    font.setPointSizeF(max(font.pointSizeF(), 9.5))
+    application.setFont(font)
+    # A worker hands the interpreter back sooner, which keeps the window fluid during a run.
+    sys.setswitchinterval(0.0002)
+    _apply_appearance()
+    application.styleHints().colorSchemeChanged.connect(_apply_appearance)
+
+
+def _apply_appearance() -> None:
+    theme.apply(str(settings.settings().value("appearance", "system")))
+
+
+class _ErrorDialog:
+    """Tells of a fault of the program, after putting the work where it can be recovered."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window = window
+        self._is_open = False
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if self._is_open:  # a fault while painting would otherwise stack up dialogs
+            return
+        self._is_open = True
+        try:
+            self._window.autosave.save_now()
+            advice = "Your work is still open. Save it under a new name, then start BetaFrame again."
+            box = message_box(self._window, QMessageBox.Icon.Critical, "BetaFrame met an unexpected error.", advice)
+            box.setDetailedText("".join(traceback.format_exception(kind, error, trace)))
+            box.exec()
+        finally:
+            self._is_open = False
+
+
+def open_window(project: Path | None) -> int:
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    window = MainWindow()
+    sys.excepthook = _ErrorDialog(window)
+    window.show()
+    if project:
+        QTimer.singleShot(0, lambda: window.open_file(project))
+    return application.exec()

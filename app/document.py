@@ -1,0 +1,100 @@
+"""The open project, its file and its undo history."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from solver.checks.findings import Finding
+from solver.checks.readiness import analysis_findings, model_findings
+from solver.project.analyses import Analysis
+from solver.project.files import save_project
+from solver.project.project import Project
+from solver.project.results import Result
+
+
+class Place(NamedTuple):
+    """A node of the model tree."""
+
+    page: str
+    analysis: str = ""  # its id, on the pages "analysis" and "result"
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: "Document", label: str, after: Project) -> None:
+        super().__init__(label)
+        self._document, self._place = document, document.place
+        self._before, self._after = document.project, after
+
+    def redo(self) -> None:
+        self._document.become(self._after, self._place)
+
+    def undo(self) -> None:
+        self._document.become(self._before, self._place)
+
+
+class Document(QObject):
+    """Results stand outside the undo history: undoing an edit never costs a run."""
+
+    changed = Signal()
+    opened = Signal()
+    edited_at = Signal(Place)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.history = QUndoStack(self)
+        self.place = Place("project")
+        self.refusals = 0  # how many edits were turned down, for commands that must not go on after one
+        self.open(Project())
+
+    def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
+        self.path, self._unsaved = path, unsaved
+        self._results = {result.analysis.id: result for result in project.results}
+        self._set(project.changed(results=()))
+        self.history.clear()
+        self.opened.emit()
+        self.changed.emit()
+
+    def _set(self, project: Project) -> None:
+        self.project = project
+        of_analyses = (it for analysis in project.analyses for it in analysis_findings(project, analysis))
+        self.findings: list[Finding] = [*model_findings(project), *of_analyses]
+
+    def become(self, project: Project, place: Place) -> None:
+        self._set(project)
+        self.changed.emit()
+        self.edited_at.emit(place)
+
+    def edit(self, label: str, project: Project) -> None:
+        if project != self.project:
+            self.history.push(_Edit(self, label, project))
+
+    def analysis(self, identity: str) -> Analysis | None:
+        return next((it for it in self.project.analyses if it.id == identity), None)
+
+    def result(self, identity: str) -> Result | None:
+        return self._results.get(identity)
+
+    def add_result(self, result: Result) -> None:
+        self._results[result.analysis.id] = result
+        self._unsaved = True
+        self.changed.emit()
+
+    @property
+    def whole(self) -> Project:
+        return self.project.with_results(*self._results.values())
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "Untitled"
+
+    @property
+    def is_modified(self) -> bool:
+        return self._unsaved or not self.history.isClean()
+
+    def save(self, path: Path) -> None:
+        save_project(self.whole, path)
+        self.path, self._unsaved = path, False
+        self.history.setClean()
+        self.changed.emit()

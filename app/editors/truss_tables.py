@@ -1,0 +1,125 @@
+"""The tables of a truss."""
+
+from dataclasses import replace
+
+from app.widgets.table_spec import Column, TableSpec, check_column, choice_column, expression_column, text_column
+from solver.errors import InputError
+from solver.project.edits import records
+from solver.project.project import Project
+from solver.structure.truss import Bar, Load, Node, Response, Support
+from solver.values import Frozen, unused_name
+
+_QUANTITIES = {
+    "displacement": "Displacement of node",
+    "force": "Force in bar",
+    "stress": "Stress in bar",
+    "reaction": "Reaction at node",
+}
+_DIRECTIONS = {"+x": "+x", "-x": "-x", "+y": "+y (up)", "-y": "-y (down)", "+z": "+z", "-z": "-z"}
+
+
+def axes(project: Project) -> tuple[str, ...]:
+    return project.structure.axes if project.structure else ()
+
+
+def node_names(project: Project, at_least: int = 0) -> list[str]:
+    names = [node.name for node in records(project, "nodes")]
+    if len(names) < at_least:
+        raise InputError("Add the nodes first.")
+    return names
+
+
+def node_column(project: Project, key: str, title: str) -> Column:
+    return text_column(key, title, kind="suggest", choices=node_names(project), width=100)
+
+
+class NodeSpec(TableSpec):
+    table, noun, required = "nodes", "node", ("name",)
+    other_titles = {"node": "name", "no": "name", "id": "name"}  # noqa: RUF012
+    empty_hint = "Add nodes, or paste rows with the columns Name, x and y. The y axis points up."
+
+    def columns(self, project: Project) -> list[Column]:
+        return [text_column("name", "Name"), *(expression_column(axis, axis, "m") for axis in axes(project))]
+
+    def new(self, project: Project) -> Frozen:
+        return Node(name=self.free_name(project))
+
+
+class BarSpec(TableSpec):
+    table, noun, required = "bars", "bar", ("name", "start", "end", "modulus", "area")
+    other_titles = {  # noqa: RUF012
+        **{"bar": "name", "no": "name", "id": "name", "e": "modulus", "a": "area"},
+        **{"from": "start", "to": "end", "node1": "start", "node2": "end", "i": "start", "j": "end"},
+    }
+
+    def columns(self, project: Project) -> list[Column]:
+        return [
+            text_column("name", "Name"),
+            node_column(project, "start", "From node"),
+            node_column(project, "end", "To node"),
+            expression_column("modulus", "Modulus E", "GPa"),
+            expression_column("area", "Area A", "mm²"),
+        ]
+
+    def new(self, project: Project) -> Frozen:
+        start, end = node_names(project, 2)[-2:]
+        last = records(project, "bars")[-1:]
+        modulus, area = (last[0].modulus, last[0].area) if last else (210e9, 1e-3)
+        return Bar(name=self.free_name(project), start=start, end=end, modulus=modulus, area=area)
+
+
+class SupportSpec(TableSpec):
+    table, noun, required = "supports", "support", ("node",)
+
+    def columns(self, project: Project) -> list[Column]:
+        return [
+            node_column(project, "node", "Node"),
+            *(check_column(axis, f"Held in {axis}") for axis in axes(project)),
+        ]
+
+    def new(self, project: Project) -> Frozen:
+        return Support(node=node_names(project, 1)[0], **dict.fromkeys(axes(project), True))
+
+
+class LoadSpec(TableSpec):
+    table, noun, required = "loads", "load", ("node",)
+    empty_hint = "The y axis points up, so a downward load is negative."
+
+    def columns(self, project: Project) -> list[Column]:
+        tip = "A number in kN, a random variable, or a formula of them. The y axis points up: -P acts downward."
+        forces = (expression_column(axis, f"F{axis}", "kN", tip=tip) for axis in axes(project))
+        return [node_column(project, "node", "Node"), *forces]
+
+    def new(self, project: Project) -> Frozen:
+        return Load(node=node_names(project, 1)[-1])
+
+
+class ResponseSpec(TableSpec):
+    table, noun, required = "responses", "response", ("name", "quantity", "at")
+    empty_hint = (
+        "Name a displacement, force, stress or reaction to use it in limit states. "
+        "max_displacement, max_force and max_stress are always there."
+    )
+
+    def columns(self, project: Project) -> list[Column]:
+        titles = {value: title for value, title in _DIRECTIONS.items() if value[1] in axes(project)}
+        direction = choice_column(
+            "direction", "Positive towards", titles, width=130, tip="In bars, tension is positive."
+        )
+        return [
+            text_column("name", "Name", width=130),
+            choice_column("quantity", "Quantity", _QUANTITIES, width=180),
+            text_column("at", "Node or bar", width=100),
+            replace(
+                direction, show=lambda it: direction.show(it) if it.is_of_node else "tension", exact=direction.show
+            ),
+        ]
+
+    def free_name(self, project: Project) -> str:
+        return unused_name("response", project.dimensions)
+
+    def new(self, project: Project) -> Frozen:
+        return Response(name=self.free_name(project), quantity="displacement", at=node_names(project, 1)[-1])
+
+
+TRUSS_TABLES = (NodeSpec(), BarSpec(), SupportSpec(), LoadSpec(), ResponseSpec())

@@ -1,0 +1,96 @@
+"""Random variables: the table, the selected variable's parameters and density, and the correlations."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget
+
+from app.document import Document
+from app.editors.correlations import CorrelationMatrix
+from app.editors.variable_table import VariableSpec, figure_text
+from app.views.density import DensityPlot
+from app.widgets.basics import column, framed, label, row, scrolling
+from app.widgets.form import Form
+from app.widgets.page import Page
+from app.widgets.record_table import RecordTable
+from solver.checks.findings import Finding
+from solver.project.edits import with_record
+from solver.project.project import Project
+from solver.project.variable_entry import entered, form_of, in_form, parameter_unit
+from solver.project.variables import CUTS, NATIVE, Variable
+
+_FORMS = {"std": "Mean and std. dev.", "cov": "Mean and CoV", "native": "Native parameters"}
+_TITLES = {
+    **{"location": "Location", "shape": "Shape", "scale": "Scale", "rate": "Rate", "shift": "Shift"},
+    **{"log_mean": "Mean of ln X", "log_std": "Std. dev. of ln X", "alpha": "Shape α", "beta": "Shape β"},
+    **{"lower": "Lower bound", "mode": "Most likely", "upper": "Upper bound", "value": "Value"},
+    **{"truncate_below": "Truncate below", "truncate_above": "Truncate above"},
+}
+_NATIVE_TIP = "A native parameter. It describes the distribution before any truncation."
+_CUT_TIP = "No sample falls beyond this value. Leave it empty for no cut."
+
+
+class VariablesPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.table = RecordTable(self, VariableSpec())
+        self.table.grid.horizontalHeader().setStretchLastSection(True)
+        self.table.selected.connect(self._show_selected)
+        self.form = Form(self._change, 160)
+        self.form.choice("form", "Defined by", _FORMS, "These figures stay fixed when you change the others.")
+        for key, title in _TITLES.items():
+            tip = _CUT_TIP if key in CUTS else _NATIVE_TIP
+            field = self.form.line(key, title, tip, behind=partial(self._unit_of, key))
+            field.setPlaceholderText("no cut" if key in CUTS else "")
+        self.heading = label(role="heading")
+        parameters = scrolling(framed(column(self.heading, self.form, None, margin=10, spacing=6)))
+        card = framed(column(parameters), "card")
+        card.setFixedWidth(390)
+        self.plot = DensityPlot()
+        self.details = framed(row(card, self.plot, grow=self.plot))
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(self.table)
+        splitter.addWidget(self.details)
+        splitter.setSizes([300, 230])
+        splitter.setChildrenCollapsible(False)
+        self.correlations = CorrelationMatrix(self)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(splitter, "Distributions")
+        self.tabs.addTab(self.correlations, "Correlations")
+        self.lay_out("Random variables", "What is uncertain, and by how much.", self.tabs)
+
+    @property
+    def _variable(self) -> Variable:
+        return self.project.variables[min(self.table.current or 0, len(self.project.variables) - 1)]
+
+    def _unit_of(self, key: str) -> str:
+        return parameter_unit(key, self._variable.unit)
+
+    def _change(self, key: str, title: str, value: Callable[[], Any]) -> None:
+        def edited() -> Project:
+            variable = in_form(self._variable, value()) if key == "form" else entered(self._variable, {key: value()})
+            return with_record(self.project, "variables", self.table.current or 0, variable)
+
+        self.attempt(f"Variable {self._variable.name}", edited)
+
+    def _show_selected(self) -> None:
+        self.details.setVisible(bool(self.project.variables))
+        if self.project.variables:
+            variable = self._variable
+            keys = (*NATIVE[variable.distribution], *(CUTS if variable.is_random else ()))
+            texts = {key: figure_text(variable, key, 7) for key in keys}
+            self.form.show_values(texts | ({"form": form_of(variable)} if variable.is_random else {}))
+            self.heading.setText(f"Parameters of {variable.name}")
+            self.plot.show_variable(variable)
+
+    def refresh(self) -> None:
+        self.table.refresh()
+        self.correlations.refresh()
+        self._show_selected()
+
+    def reveal(self, finding: Finding) -> None:
+        self.tabs.setCurrentIndex(int(finding.table == "correlations"))
+        if finding.table == "variables":
+            self.table.reveal(finding)

@@ -1,0 +1,105 @@
+"""The tree on the left."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+
+from app.document import Document, Place
+from app.runner import Runner
+from app.theme import icon, theme
+from app.widgets.basics import tooltip
+from solver.checks.findings import Finding
+from solver.project.edits import STRUCTURE_TABLES
+from solver.project.project import Project
+from solver.report.answer import headline
+
+
+def place_of(finding: Finding, project: Project) -> Place:
+    if finding.table == "analyses":
+        return Place("analysis", project.analyses[finding.row or 0].id)
+    pages = {"correlations": "variables", "systems": "limit_states", **dict.fromkeys(STRUCTURE_TABLES, "structure")}
+    return Place(pages.get(finding.table, finding.table))
+
+
+class _Node(NamedTuple):
+    text: str
+    symbol: str
+    parent: Place | None = None
+    colour: str = ""
+
+
+class ModelTree(QTreeWidget):
+    chosen = Signal(Place)
+
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__()
+        self._document, self._runner = document, runner
+        self.items_by_place: dict[Place, QTreeWidgetItem] = {}
+        self.setHeaderHidden(True)
+        self.setRootIsDecorated(False)
+        self.setItemsExpandable(False)
+        self.setIndentation(14)
+        self.setMinimumWidth(180)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.currentItemChanged.connect(self._announce)
+
+    def drawBranches(self, *arguments: object) -> None:
+        """Nothing folds, so there is nothing to draw."""
+
+    def _announce(self, item: QTreeWidgetItem | None) -> None:
+        for place, candidate in self.items_by_place.items():
+            if candidate is item:
+                self.chosen.emit(place)
+                return
+
+    def _result_node(self, identity: str) -> _Node | None:
+        result, parent, colours = self._document.result(identity), Place("analysis", identity), theme.colours
+        if self._runner.is_running(identity):
+            return _Node("Running…", "timer-sand", parent)
+        if result is None:
+            return None
+        if not self._document.project.is_current(result):
+            return _Node("Result out of date", "history", parent, colours.warning)
+        if result.warnings or result.status != "completed":
+            return _Node(headline(result), "alert-outline", parent, colours.warning)
+        return _Node(headline(result), "chart-bell-curve-cumulative", parent, colours.good)
+
+    def _nodes(self) -> dict[Place, _Node]:
+        project = self._document.project
+        nodes = {
+            Place("project"): _Node(project.title or "Project", "file-document-outline"),
+            Place("structure"): _Node("Structure", "bridge"),
+            Place("variables"): _Node(f"Random variables ({len(project.variables)})", "chart-bell-curve"),
+            Place("limit_states"): _Node(f"Limit states ({len(project.limit_states)})", "function-variant"),
+            Place("analyses"): _Node("Analyses", "flask-outline"),
+        }
+        for analysis in project.analyses:
+            nodes[Place("analysis", analysis.id)] = _Node(analysis.name, "tune-variant", Place("analyses"))
+            if result := self._result_node(analysis.id):
+                nodes[Place("result", analysis.id)] = result
+        for place in {place_of(it, project) for it in self._document.findings if it.severity == "error"}:
+            nodes[place] = nodes[place]._replace(symbol="alert-circle", colour=theme.colours.error)
+        return nodes
+
+    def refresh(self) -> None:
+        nodes = self._nodes()
+        self.blockSignals(True)
+        if list(nodes) != list(self.items_by_place):
+            self.clear()
+            self.items_by_place = {}
+            for place, node in nodes.items():
+                parent = self.items_by_place[node.parent] if node.parent else self.invisibleRootItem()
+                self.items_by_place[place] = QTreeWidgetItem(parent)
+            self.expandAll()
+        for place, node in nodes.items():
+            item = self.items_by_place[place]
+            item.setText(0, node.text)
+            item.setToolTip(0, tooltip(node.text))
+            item.setIcon(0, icon(node.symbol, node.colour) if node.colour else icon(node.symbol))
+        self.blockSignals(False)
+
+    def mark(self, place: Place) -> None:
+        self.blockSignals(True)
+        self.setCurrentItem(self.items_by_place[place])
+        self.blockSignals(False)

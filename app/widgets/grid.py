@@ -1,0 +1,79 @@
+"""Tables that copy like a spreadsheet."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence, QStandardItem, QStandardItemModel
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from solver.text.tables import join_table
+
+COPY_ROLE = Qt.ItemDataRole.UserRole
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+class Grid(QTableView):
+    paste_asked = Signal()
+    delete_asked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWordWrap(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().setHighlightSections(False)
+
+    def selected_rows(self) -> list[int]:
+        return sorted({index.row() for index in self.selectedIndexes()})
+
+    def copy(self) -> None:
+        """The selection; with the titles when it is the whole table."""
+        model, rows = self.model(), self.selected_rows()
+        columns = sorted({index.column() for index in self.selectedIndexes()})
+        cells = [[model.index(row, column) for column in columns] for row in rows]
+        texts = [[cell.data(COPY_ROLE) or cell.data() or "" for cell in row] for row in cells]
+        if len(rows) == model.rowCount() and len(columns) == model.columnCount():
+            texts.insert(0, [model.headerData(column, Qt.Orientation.Horizontal) for column in columns])
+        QGuiApplication.clipboard().setText(join_table(texts))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.matches(QKeySequence.StandardKey.Paste):
+            self.paste_asked.emit()
+        elif event.matches(QKeySequence.StandardKey.Delete):
+            self.delete_asked.emit()
+        elif is_enter and self.state() != QTableView.State.EditingState:
+            self.edit(self.currentIndex(), QTableView.EditTrigger.EditKeyPressed, event)
+        else:
+            super().keyPressEvent(event)
+
+
+class FigureTable(Grid):
+    """Read-only figures. The first `text_columns` columns are words."""
+
+    def __init__(self, text_columns: int = 1) -> None:
+        super().__init__()
+        self._text_columns = text_columns
+        self._cells = QStandardItemModel(self)
+        self.setModel(self._cells)
+        self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
+    def fill(self, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self._cells.clear()
+        self._cells.setHorizontalHeaderLabels(list(titles))
+        for texts in rows:
+            items = [QStandardItem(text) for text in texts]
+            for item in items[self._text_columns :]:
+                item.setTextAlignment(RIGHT)
+            self._cells.appendRow(items)
+        for column in range(len(titles)):
+            self._cells.horizontalHeaderItem(column).setTextAlignment(LEFT if column < self._text_columns else RIGHT)
+
+    def tint(self, row: int, colour: str) -> None:
+        for column in range(self._cells.columnCount()):
+            self._cells.item(row, column).setForeground(QColor(colour))

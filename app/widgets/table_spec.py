@@ -1,0 +1,179 @@
+"""How one of the project's lists looks as a table, and how typed or pasted cells change it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from solver.errors import InputError, quoted
+from solver.formulas.entry import read_expression, show_expression
+from solver.project.edits import records, with_record, with_tables
+from solver.project.project import Project
+from solver.text.numbers import Mark, decimal_mark
+from solver.text.tables import find_header, header_key
+from solver.text.units import unit
+from solver.values import Frozen, unused_name
+
+Cells = dict[str, str]  # by column key
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: str
+    show: Callable[[Any], str]
+    exact: Callable[[Any], str] | None = None  # the text to edit and copy, where `show` rounds
+    read: Callable[[str, Mark], Any] = lambda text, mark: text.strip()
+    kind: str = "text"  # or "number", "formula", "choice", "suggest", "check", "derived"
+    choices: Sequence[str] = ()
+    width: int = 110
+    tip: str = ""
+
+
+def text_column(key: str, title: str, **options: Any) -> Column:
+    return Column(key, title, lambda record: str(getattr(record, key)), **options)
+
+
+def choice_column(key: str, title: str, titles: Mapping[Any, str], **options: Any) -> Column:
+    spellings = {str(text).casefold(): value for value, name in titles.items() for text in (value, name)}
+
+    def read(text: str, mark: Mark) -> Any:
+        if text.strip().casefold() not in spellings:
+            raise InputError(f"{quoted(text)} is not one of: {', '.join(titles.values())}.")
+        return spellings[text.strip().casefold()]
+
+    def show(record: Any) -> str:
+        return titles.get(getattr(record, key), str(getattr(record, key)))
+
+    return Column(key, title, show, read=read, kind="choice", choices=list(titles.values()), **options)
+
+
+def expression_column(key: str, title: str, symbol: str, **options: Any) -> Column:
+    own = unit(symbol)
+    return Column(
+        key,
+        own.titled(title),
+        show=lambda record: show_expression(getattr(record, key), own, 6),
+        exact=lambda record: show_expression(getattr(record, key), own),
+        read=lambda text, mark: read_expression(text or "0", own, mark),
+        kind="formula",
+        **{"width": 130, "tip": f"A number in {symbol}, a random variable, or a formula of them.", **options},
+    )
+
+
+def _read_truth(text: str, mark: Mark) -> bool:
+    answers = dict.fromkeys(("yes", "true", "1", "x", "y"), True) | dict.fromkeys(("no", "false", "0", "", "n"), False)
+    if text.strip().casefold() not in answers:
+        raise InputError(f"{quoted(text)} is neither yes nor no.")
+    return answers[text.strip().casefold()]
+
+
+def check_column(key: str, title: str, **options: Any) -> Column:
+    def show(record: Any) -> str:
+        return "yes" if getattr(record, key) else "no"
+
+    return Column(key, title, show, read=_read_truth, kind="check", **options)
+
+
+class TableSpec:
+    table: ClassVar[str]
+    noun: ClassVar[str]
+    empty_hint: ClassVar[str] = ""
+    name_stem: ClassVar[str] = ""
+    required: ClassVar[tuple[str, ...]] = ()  # keys that a pasted row must bring
+    other_titles: ClassVar[dict[str, str]] = {}  # header keys that a pasted table may use as well
+
+    def columns(self, project: Project) -> list[Column]:
+        raise NotImplementedError
+
+    def new(self, project: Project) -> Frozen:
+        """A record to add after the last."""
+        raise NotImplementedError
+
+    def free_name(self, project: Project) -> str:
+        return unused_name(self.name_stem, (record.name for record in records(project, self.table)))
+
+    def entered(self, columns: Sequence[Column], record: Any, cells: Cells, mark: Mark) -> Frozen:
+        values = {}
+        for column in columns:
+            if column.key in cells:
+                try:
+                    values[column.key] = column.read(cells[column.key], mark)
+                except InputError as error:
+                    raise InputError(str(error), column.key) from None
+        return record.changed(**values)
+
+    def pasted(self, columns: Sequence[Column], blank: Frozen, cells: Cells, mark: Mark) -> Frozen:
+        for key in self.required:
+            if not cells.get(key):
+                raise InputError("A new row needs this value. Paste it too.", key)
+        return self.entered(columns, blank, cells, mark)
+
+    def with_header_units(self, cells: Cells, units: Mapping[str, str]) -> Cells:
+        """A unit in a column's title belongs to each plain number below it."""
+        return {
+            key: f"{text} {units[key]}" if units.get(key) and re.fullmatch(r"[-−+\d.,eE\s]*\d", text) else text
+            for key, text in cells.items()
+        }
+
+    def filled(self, project: Project, rows: Mapping[int, Cells], mark: Mark = "") -> Project:
+        """The project with these cells entered. Rows past the end are added."""
+        columns = self.columns(project)
+        old = records(project, self.table)
+        blank = self.new(project) if max(rows, default=-1) >= len(old) else None
+        table, renamed = list(old), {}
+        for number, (row, cells) in enumerate(rows.items(), 1):
+            try:
+                if row < len(table):
+                    record = self.entered(columns, table[row], cells, mark)
+                elif blank is not None:
+                    record = self.pasted(columns, blank, cells, mark)
+            except InputError as error:
+                title = next((column.title for column in columns if column.key == error.field), error.field)
+                place = ", ".join(filter(None, [f"Pasted row {number}" * (len(rows) > 1), title]))
+                raise InputError(f"{place}: {error}" if place else str(error)) from None
+            if row < len(old) and getattr(record, "name", "") != getattr(old[row], "name", ""):
+                renamed[row] = record
+            else:
+                table[row : row + 1] = [record]
+        # Two steps, through spare names, so that references follow even when names are swapped.
+        project = with_tables(project, **{self.table: table[: len(old)]})
+        for row, record in renamed.items() if len(renamed) > 1 else ():
+            project = with_record(project, self.table, row, record.changed(name=f"_renaming_{row}"))
+        for row, record in renamed.items():
+            project = with_record(project, self.table, row, record)
+        return with_tables(project, **{self.table: [*records(project, self.table), *table[len(old) :]]})
+
+    def with_paste(self, project: Project, block: list[list[str]], top: int, left: int) -> tuple[Project, list[str]]:
+        """The project with a block pasted in, and the titles of columns that were left out.
+
+        With a header row, columns are matched by title and rows by name. Without, the block lands at a cell.
+        """
+        columns = self.columns(project)
+        titles = {header_key(it.title.partition(" [")[0]): it.key for it in columns}
+        header, found = find_header(block, {header_key(it.key): it.key for it in columns} | titles | self.other_titles)
+        mark = decimal_mark(cell for row in block for cell in row)
+        derived = {"", *(column.key for column in columns if column.kind == "derived")}
+        keys = [key for key, _ in found] if header >= 0 else [column.key for column in columns[left:]]
+        named = [key for key in keys if key]
+        if len(set(named)) < len(named):
+            raise InputError("Two pasted columns mean the same thing. Leave one out.")
+        body = block[header + 1 :]
+        if any(any(row[len(keys) :]) for row in body):
+            raise InputError("The pasted rows are wider than the table. Paste further left, or with a header row.")
+        rows = [{key: text for key, text in zip(keys, row, strict=False) if key not in derived} for row in body]
+        if header < 0:
+            return self.filled(project, dict(enumerate(rows, top)), mark), []
+
+        old = records(project, self.table)
+        places = {record.name: row for row, record in enumerate(old) if hasattr(record, "name")}
+        targets: dict[int, Cells] = {}
+        added = 0
+        for cells in rows:
+            row = places.get(cells.get("name", ""), len(old) + added)
+            if row in targets:
+                raise InputError(f"{quoted(cells['name'])} is pasted twice. Leave one row out.")
+            added += row >= len(old)
+            targets[row] = self.with_header_units(cells, dict(found))
+        ignored = [title for title, key in zip(block[header], keys, strict=True) if title and not key]
+        return self.filled(project, targets, mark), ignored

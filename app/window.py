@@ -1,0 +1,225 @@
+"""The main window: menus, and the life of the open project."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget
+
+from app import settings
+from app.document import Document
+from app.recovery import Autosave, Leftover
+from app.runner import Runner
+from app.start_page import EXAMPLE_PROJECTS, StartPage
+from app.theme import APPEARANCES, icon, program_icon, theme
+from app.widgets.basics import complain, message_box
+from app.widgets.exports import ask_save_path
+from app.workspace import Workspace
+from resources import EXAMPLES
+from solver import InputError, load_project
+from solver.project.analyses import Subset
+from solver.project.project import Project
+from solver.version import VERSION
+
+Button = QMessageBox.StandardButton
+_ABOUT = (
+    "Structural reliability for design offices. MIT licence.\n\n"
+    "Built with Qt and PySide6 (LGPL-3), pyqtgraph, NumPy, SciPy, Numba, pydantic and Material Design Icons."
+)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document(self)
+        self.runner = Runner(self.document)
+        self.autosave = Autosave(self.document)
+        self.start_page = StartPage()
+        self.workspace = Workspace(self.document, self.runner)
+        self._screens = QStackedWidget()
+        self._screens.addWidget(self.start_page)
+        self._screens.addWidget(self.workspace)
+        self.setCentralWidget(self._screens)
+        self.commands: dict[str, QAction] = {}
+        self._build_menus()
+        self.setWindowIcon(program_icon())
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+        self.start_page.new_asked.connect(self.new_project)
+        self.start_page.open_asked.connect(self._ask_open)
+        self.start_page.example_chosen.connect(self.open_example)
+        self.start_page.recent_chosen.connect(self.open_file)
+        self.start_page.recovery_asked.connect(self._recover)
+        self.autosave.failed.connect(self.workspace.panel.status.setText)
+        history, runner = self.document.history, self.runner
+        for signal in (self.document.changed, history.indexChanged, runner.started, runner.stopped):
+            signal.connect(self._show_state)
+        self._show_state()
+        geometry = settings.settings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(QSize(1366, 800).boundedTo(self.screen().availableSize() - QSize(0, 32)))
+
+    def _command(self, menu: QMenu, text: str, action: Callable[[], object], *keys: str, symbol: str = "") -> None:
+        command = menu.addAction(text)
+        command.setShortcuts([QKeySequence(key) for key in keys])
+        command.triggered.connect(lambda: action())
+        if symbol:
+            command.setIcon(icon(symbol))
+        self.commands[text.replace("&", "").removesuffix("…")] = command
+
+    def _build_menus(self) -> None:
+        file, edit, run, view, about = map(self.menuBar().addMenu, ("&File", "&Edit", "&Run", "&View", "&Help"))
+        self._command(file, "&New", self.new_project, "Ctrl+N", symbol="file-plus-outline")
+        self._command(file, "&Open…", self._ask_open, "Ctrl+O", symbol="folder-open-outline")
+        self._recent = file.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        examples = file.addMenu("Open &example")
+        for name, title, *_ in EXAMPLE_PROJECTS:
+            self._command(examples, title, partial(self.open_example, EXAMPLES / name))
+        file.addSeparator()
+        self._command(file, "&Save", self.save, "Ctrl+S", symbol="content-save-outline")
+        self._command(file, "Save &as…", partial(self.save, ask=True), "Ctrl+Shift+S")
+        self._command(file, "&Close", self.close_project, "Ctrl+W", symbol="home-outline")
+        file.addSeparator()
+        self._command(file, "E&xit", self.close, "Ctrl+Q")
+        self._command(edit, "&Undo", partial(self._step, self.document.history.undo), "Ctrl+Z", symbol="undo")
+        redo = partial(self._step, self.document.history.redo)
+        self._command(edit, "&Redo", redo, "Ctrl+Y", "Ctrl+Shift+Z", symbol="redo")
+        self._command(run, "&Run", self.workspace.run_chosen, "F5", symbol="play")
+        self._command(run, "Run &all", self.workspace.run_all, "Ctrl+F5", symbol="fast-forward-outline")
+        self._command(run, "&Cancel", self.runner.cancel, "Shift+F5", symbol="stop")
+        appearances = QActionGroup(self)
+        for appearance, title in APPEARANCES.items():
+            self._command(view, title, partial(self._set_appearance, appearance))
+            appearances.addAction(self.commands[title]).setCheckable(True)
+            self.commands[title].setChecked(appearance == settings.settings().value("appearance", "system"))
+        self._command(about, "&About BetaFrame", self._about)
+
+        self._toolbar = self.addToolBar("Commands")
+        self._toolbar.setMovable(False)
+        self._toolbar.setIconSize(QSize(18, 18))
+        self._toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for group in (("New", "Open", "Save", "Close"), ("Undo", "Redo")):
+            self._toolbar.addActions([self.commands[name] for name in group])
+            self._toolbar.addSeparator()
+        self._toolbar.addAction(self.commands["Run all"])
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in settings.recent_projects():
+            self._recent.addAction(str(path).replace("&", "&&"), partial(self.open_file, path))
+
+    def _step(self, undo_or_redo: Callable[[], None]) -> None:
+        self.workspace.finish_typing()
+        undo_or_redo()
+
+    def _set_appearance(self, appearance: str) -> None:
+        settings.settings().setValue("appearance", appearance)
+        theme.apply(appearance)
+
+    def _about(self) -> None:
+        box = message_box(self, QMessageBox.Icon.NoIcon, f"BetaFrame {VERSION}", _ABOUT)
+        box.setIconPixmap(program_icon().pixmap(64, 64))
+        box.exec()
+
+    def _show_state(self) -> None:
+        is_open, is_running = self._screens.currentWidget() is self.workspace, self.runner.worker is not None
+        history = self.document.history
+        enabled = dict.fromkeys(("Save", "Save as", "Close"), is_open)
+        enabled |= dict.fromkeys(("Run", "Run all"), is_open and not is_running)
+        enabled |= {"Cancel": is_running, "Undo": history.canUndo(), "Redo": history.canRedo()}
+        for name, is_enabled in enabled.items():
+            self.commands[name].setEnabled(is_enabled)
+        self._toolbar.setVisible(is_open)
+        self.setWindowTitle(f"{self.document.name}[*] – BetaFrame" if is_open else "BetaFrame[*]")
+        self.setWindowModified(self.document.is_modified)
+
+    def _may_leave(self) -> bool:
+        """Offer to save, and end any run."""
+        self.workspace.finish_typing()
+        running = "The running analysis will be cancelled." if self.runner.worker else ""
+        if self.document.is_modified or running:
+            question = f"Save the changes to {self.document.name}?" if self.document.is_modified else "Go on?"
+            box = message_box(self, QMessageBox.Icon.Question, question, running)
+            leave = Button.Save | Button.Discard if self.document.is_modified else Button.Yes
+            box.setStandardButtons(leave | Button.Cancel)
+            answer = box.exec()
+            if answer == Button.Cancel or (answer == Button.Save and not self.save()):
+                return False
+        self.runner.stop()
+        self.autosave.discard()
+        return True
+
+    def _open(self, read: Callable[[], Project], path: Path | None = None, *, unsaved: bool = False) -> bool:
+        try:
+            read()  # first, so that a bad file never costs the open work
+            if not self._may_leave():
+                return False
+            project = read()  # again, since leaving may have saved to this very file
+        except InputError as error:
+            complain(self, "The project could not be opened.", str(error))
+            return False
+        self.document.open(project, path, unsaved=unsaved)
+        self._screens.setCurrentWidget(self.workspace)
+        self._show_state()
+        if path:
+            settings.remember_project(path)
+        return True
+
+    def new_project(self) -> None:
+        self._open(lambda: Project(analyses=(Subset.create(),)))
+
+    def open_example(self, path: Path) -> None:
+        self._open(partial(load_project, path))
+
+    def open_file(self, path: Path) -> None:
+        is_example = path.resolve().parent == EXAMPLES.resolve()
+        self._open(partial(load_project, path), None if is_example else path.absolute())
+
+    def _ask_open(self) -> None:
+        kinds = "BetaFrame projects (*.betaframe *.json);;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self, "Open a project", str(settings.start_folder()), kinds)
+        if name:
+            self.open_file(Path(name))
+
+    def _recover(self, leftover: Leftover) -> None:
+        if self._open(leftover.load, leftover.origin, unsaved=True) and self.autosave.save_now():
+            leftover.discard()
+
+    def close_project(self) -> None:
+        if self._may_leave():
+            self._screens.setCurrentWidget(self.start_page)
+            self.document.open(Project())
+
+    def save(self, *, ask: bool = False) -> bool:
+        if not self.workspace.finish_typing():
+            return False
+        path = self.document.path
+        if ask or path is None:
+            stem = re.sub(r'[<>:"/\\|?*\s]+', " ", self.document.project.title)[:60].strip() or "Untitled"
+            suggested = path.with_suffix(".betaframe") if path else settings.start_folder() / f"{stem}.betaframe"
+            if (path := ask_save_path(self, suggested, "BetaFrame project")) is None:
+                return False
+        try:
+            self.document.save(path)
+        except InputError as error:
+            complain(self, "The project was not saved. Your work is still open.", str(error))
+            return False
+        self.autosave.discard()
+        settings.remember_project(path)
+        return True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self._may_leave())
+        if event.isAccepted():
+            settings.settings().setValue("geometry", self.saveGeometry())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_file(Path(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile()))

@@ -1,0 +1,126 @@
+"""The open project: tree, page and run panel."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QApplication, QSplitter, QStackedWidget
+
+from app.document import Document, Place
+from app.editors.analyses import AnalysesPage
+from app.editors.analysis import AnalysisPage
+from app.editors.limit_states import LimitStatesPage
+from app.editors.overview import OverviewPage
+from app.editors.structure import StructurePage
+from app.editors.variables import VariablesPage
+from app.model_tree import ModelTree, place_of
+from app.run_panel import RunPanel
+from app.runner import Runner
+from app.theme import theme
+from app.views.result import ResultPage
+from app.widgets.basics import column, framed
+from app.widgets.page import Page
+from solver.checks.findings import Finding
+
+
+class Workspace(QSplitter):
+    def __init__(self, document: Document, runner: Runner) -> None:
+        super().__init__()
+        self._document, self._runner = document, runner
+        self._makers: dict[str, Callable[[Document], Page]] = {
+            "project": OverviewPage,
+            "structure": StructurePage,
+            "variables": VariablesPage,
+            "limit_states": LimitStatesPage,
+            "analyses": AnalysesPage,
+            "analysis": AnalysisPage,
+            "result": partial(ResultPage, runner=runner),
+        }
+        self._pages: dict[str, Page] = {}  # each is built when it is first wanted
+        self._stack = QStackedWidget()
+        self.tree = ModelTree(document, runner)
+        self.panel = RunPanel(document, runner)
+        self.addWidget(self.tree)
+        self.addWidget(framed(column(self._stack, self.panel, grow=self._stack, spacing=0)))
+        self.setStretchFactor(1, 1)
+        self.setSizes([236, 1100])
+        self.setChildrenCollapsible(False)
+        self.setHandleWidth(1)
+
+        self.tree.chosen.connect(self.go_to)
+        self.panel.run_asked.connect(self.run_chosen)
+        self.panel.finding_chosen.connect(self.reveal)
+        document.opened.connect(self._show_opened)
+        document.edited_at.connect(self._show_edit)
+        for signal in (document.changed, runner.stopped, theme.changed):
+            signal.connect(self._refresh_tree)
+        runner.started.connect(self._show_run)
+
+    @property
+    def page(self) -> Page:
+        return self._pages[self._document.place.page]
+
+    def go_to(self, place: Place) -> None:
+        if place.page not in self._pages:
+            page = self._pages[place.page] = self._makers[place.page](self._document)
+            page.navigate.connect(self.go_to)
+            self._stack.addWidget(page)
+        self._document.place = place
+        self.tree.mark(place)
+        if place.analysis:
+            self.panel.choose(place.analysis)
+        if self._stack.currentWidget() is self.page:
+            self.page.refresh_if_seen()
+        self._stack.setCurrentWidget(self.page)
+
+    def reveal(self, finding: Finding) -> None:
+        self.go_to(place_of(finding, self._document.project))
+        self.page.reveal(finding)
+
+    def finish_typing(self) -> bool:
+        """Take in the field that is being typed; false if it was refused."""
+        refusals, focused = self._document.refusals, QApplication.focusWidget()
+        if focused is not None and self._stack.isAncestorOf(focused):
+            self.tree.setFocus()
+        return refusals == self._document.refusals
+
+    def run_chosen(self) -> None:
+        self._run([self.panel.analysis.value])
+
+    def run_all(self) -> None:
+        self._run([analysis.id for analysis in self._document.project.analyses])
+
+    def _run(self, identities: Sequence[str]) -> None:
+        if not self.finish_typing():
+            return
+        errors = [finding for finding in self._document.findings if finding.severity == "error"]
+        if errors:
+            self.reveal(errors[0])
+        elif self._document.project.analyses:
+            self._runner.start(identities)
+        else:
+            self.go_to(Place("analyses"))
+
+    def _show_run(self, identity: str) -> None:
+        self.finish_typing()
+        self.tree.refresh()
+        self.go_to(Place("result", identity))
+
+    def _show_opened(self) -> None:
+        self.tree.refresh()
+        project = self._document.project
+        results = [Place("result", it.id) for it in project.analyses if self._document.result(it.id)]
+        self.panel.choose(None)
+        self.go_to(results[0] if results else Place("structure" if project.structure else "project"))
+
+    def _show_edit(self, place: Place) -> None:
+        """Undo and redo must not change what cannot be seen."""
+        if place != self._document.place and place in self.tree.items_by_place:
+            self.go_to(place)
+
+    def _refresh_tree(self) -> None:
+        self.tree.refresh()
+        place, places = self._document.place, self.tree.items_by_place
+        if place in places:
+            self.tree.mark(place)
+        else:
+            self.go_to(next(it for it in (Place("analysis", place.analysis), Place("analyses")) if it in places))

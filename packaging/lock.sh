@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Writes the lock files from pyproject.toml, for every platform at once. Needs uv.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+lock() {
+    uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+        -c packaging/constraints.txt -o "packaging/$1.lock" "${@:2}" pyproject.toml
+}
+lock run --extra opensees
+lock test --extra test -c packaging/run.lock
+lock benchmark --extra benchmark -c packaging/test.lock

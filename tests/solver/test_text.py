@@ -1,0 +1,87 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solver import InputError
+from solver.formulas.entry import read_expression, show_expression
+from solver.text.numbers import decimal_mark, read_number, read_quantity, show_number
+from solver.text.tables import join_table, split_table
+from solver.text.units import COMMON_UNITS, STRESS, unit
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        *[("0,15", 0.15), (" 1.5 ", 1.5), ("−2,5", -2.5), (".5", 0.5), ("5.", 5), ("1,5E+03", 1500), ("10 %", 0.1)],
+        *[("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1 234,5", 1234.5), ("1'234.5", 1234.5), ("1,234,567", 1234567)],
+        *[("0,125", 0.125), ("1.500", 1.5), ("210\xa0000", 210000)],
+    ],
+)
+def test_numbers_as_people_type_them(text, value):
+    assert read_number(text) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("text", ["", "abc", "1,2,3", "1.2.3", "1e999", "nan", "inf", "1 2", "5 kN", "--1"])
+def test_what_is_no_number_is_refused(text):
+    with pytest.raises(InputError):
+        read_number(text)
+
+
+def test_an_ambiguous_comma_is_settled_by_its_neighbours_or_refused():
+    with pytest.raises(InputError, match=r"1500 or 1\.500"):
+        read_number("1,500")
+    assert read_number("1,500", decimal_mark(["1,500", "0,15"])) == 1.5
+    assert read_number("1,500", decimal_mark(["1,500", "0.15"])) == 1500
+    assert read_number("1.500", decimal_mark(["1.500", "0,15"])) == 1500
+
+
+@given(st.floats(allow_nan=False, min_value=-1e200, max_value=1e200))
+def test_a_shown_number_reads_back(value):
+    assert read_number(show_number(value, 12)) == pytest.approx(value, rel=1e-11, abs=1e-300)
+
+
+@pytest.mark.parametrize(("symbol", "factor"), [("N/mm2", 1e6), ("N/mm²", 1e6), ("kN/m^2", 1e3), ("ksi", 6894757.29)])
+def test_stress_units(symbol, factor):
+    assert unit(symbol).dimension == STRESS
+    assert unit(symbol).factor == pytest.approx(factor)
+
+
+def test_every_offered_unit_and_its_si_form_can_be_read():
+    for symbol in COMMON_UNITS:
+        assert unit(str(unit(symbol).dimension)).dimension == unit(symbol).dimension
+
+
+@pytest.mark.parametrize("symbol", ["mpa", "KN", "kN/m s", "furlong", "m^99"])
+def test_doubtful_units_are_refused(symbol):
+    with pytest.raises(InputError):
+        unit(symbol)
+
+
+def test_a_typed_unit_overrides_the_fields_own_but_must_fit():
+    assert read_quantity("0.12 m", unit("mm")) == 0.12
+    with pytest.raises(InputError, match="in mm"):
+        read_quantity("5 kN", unit("mm"))
+
+
+@pytest.mark.parametrize(
+    ("text", "stored"), [("50", 5e4), ("2*25", 5e4), ("50000 N", 5e4), ("=-P", "-P"), ("2*g", "2*g")]
+)
+def test_fields_take_numbers_or_formulas(text, stored):
+    assert read_expression(text, unit("kN")) == stored
+
+
+def test_a_number_stored_as_a_formula_is_not_shown_in_the_wrong_unit():
+    assert show_expression("0.12", unit("mm")) == "0.12[m]"
+
+
+def test_tables_split_on_tabs_semicolons_and_unmistakable_commas():
+    assert split_table("a\t1,5\r\n\r\nb\t2,5\r\n") == [["a", "1,5"], ["b", "2,5"]]
+    assert split_table("\ufeff1,5;2,5") == [["1,5", "2,5"]]
+    assert split_table("R,normal,1.5") == [["R", "normal", "1.5"]]
+    assert split_table("1,5\n2,5") == [["1,5"], ["2,5"]]
+
+
+def test_names_stay_text_in_spreadsheets():
+    text = join_table([["=1+1", "@x", "-P1", "-1.5", 2.5]], ";", ",")
+    assert text == "'=1+1;'@x;'-P1;-1.5;2,5\n"
+    assert split_table(text)[0][:3] == ["=1+1", "@x", "-P1"]
