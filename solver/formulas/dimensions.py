@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -73,7 +74,12 @@ class UnitCheck:
 
 
 def check_units(formula: Formula, dimensions: Mapping[str, Dimension]) -> UnitCheck:
-    check = UnitCheck()
+    return _checked(formula, frozenset((name, dimensions[name]) for name in formula.names))
+
+
+@lru_cache(maxsize=8192)
+def _checked(formula: Formula, named: frozenset[tuple[str, Dimension]]) -> UnitCheck:
+    check, dimensions = UnitCheck(), dict(named)
     stack: list[_Term] = []
     for step in formula.steps:
         if step.kind == "number":

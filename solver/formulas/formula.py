@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Annotated, Any
 
 import numpy as np
@@ -53,9 +53,9 @@ class Formula:
     text: str
     steps: tuple[Step, ...]
 
-    @property
-    def names(self) -> set[str]:
-        return {step.token.text for step in self.steps if step.kind == "name"}
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(step.token.text for step in self.steps if step.kind == "name")
 
     def require_known(self, known: Collection[str]) -> None:
         for step in self.steps:
@@ -69,7 +69,10 @@ class Formula:
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in self.steps:
-                if step.arguments:
+                if step.arguments == 2:  # by far the commonest step
+                    last = stack.pop()
+                    stack[-1] = _OTHERS[step.token.text](stack[-1], last)
+                elif step.arguments:
                     stack[-step.arguments :] = [operation(step)(*stack[-step.arguments :])]
                 elif step.kind == "name":
                     stack.append(np.asarray(values[step.token.text]))

@@ -13,8 +13,8 @@ Sampling = Literal["random", "lhs", "sobol"]
 
 
 def block_size(dimension: int) -> int:
-    """A power of two, as Sobol points like, that keeps a block near a million numbers or below."""
-    return 2 ** min(15, 20 - (dimension - 1).bit_length())
+    """A power of two, as Sobol points like, that keeps a block within the processor's cache where it can."""
+    return 2 ** max(10, min(15, 17 - (dimension - 1).bit_length()))
 
 
 def normal_blocks(sampling: Sampling, dimension: int, count: int, rng: np.random.Generator) -> Iterator[Array]:

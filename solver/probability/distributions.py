@@ -4,11 +4,12 @@ A distribution is known by its map from a standard normal u, x = F^-1(Phi(u)), w
 tails keep their precision: a failure probability lives where F rounds to 1.
 """
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy import special
@@ -22,6 +23,8 @@ _GUMBEL_STD = math.pi / math.sqrt(6)
 
 
 class Distribution(ABC):
+    stacks: ClassVar[bool] = False  # whether `from_normal` also works with columns of parameters
+
     @abstractmethod
     def from_normal(self, u: Array) -> Array: ...
 
@@ -91,6 +94,13 @@ def _by_tail(u: Array, lower: Callable[[Array], Array], upper: Callable[[Array],
     return x
 
 
+def _minus_log_cdf(u: Array) -> Array:
+    """-ln Phi(u). scipy's log_ndtr is three times slower, and needed only far down."""
+    if u.min(initial=0) > -5:
+        return -np.log1p(-ndtr(-u))
+    return -np.where(u > -5, np.log1p(-ndtr(np.minimum(-u, 5))), log_ndtr(u))
+
+
 def _power_cov(power: float) -> float:
     """The CoV of E^power for a unit exponential E: Weibull above zero, Frechet below."""
     return math.sqrt(math.expm1(gammaln(1 + 2 * power) - 2 * gammaln(1 + power)))
@@ -106,6 +116,7 @@ def _power_for(cov: float, near: float, far: float) -> float:
 
 @dataclass(frozen=True)
 class Normal(TwoMoments):
+    stacks = True
     location: float
     scale: float
 
@@ -129,6 +140,7 @@ class Normal(TwoMoments):
 
 @dataclass(frozen=True)
 class Lognormal(TwoMoments):
+    stacks = True
     log_mean: float
     log_std: float
 
@@ -155,6 +167,7 @@ class Lognormal(TwoMoments):
 class Gumbel(TwoMoments):
     """Largest values: F = exp(-exp(-(x - location) / scale))."""
 
+    stacks = True
     location: float
     scale: float
 
@@ -166,7 +179,7 @@ class Gumbel(TwoMoments):
         return self.location + _EULER * self.scale, _GUMBEL_STD * self.scale
 
     def from_normal(self, u: Array) -> Array:
-        return self.location - self.scale * np.log(-log_ndtr(u))
+        return self.location - self.scale * np.log(_minus_log_cdf(u))
 
     def _tails(self, x: Array) -> tuple[Array, Array]:
         log_below = -np.exp((self.location - x) / self.scale)
@@ -192,7 +205,7 @@ class GumbelSmallest(TwoMoments):
         return self.location - _EULER * self.scale, _GUMBEL_STD * self.scale
 
     def from_normal(self, u: Array) -> Array:
-        return self.location + self.scale * np.log(-log_ndtr(-u))
+        return self.location + self.scale * np.log(_minus_log_cdf(-u))
 
     def _tails(self, x: Array) -> tuple[Array, Array]:
         return Gumbel(-self.location, self.scale)._tails(-x)[::-1]
@@ -218,7 +231,7 @@ class Weibull(TwoMoments):
         return mean, mean * _power_cov(1 / self.shape)
 
     def from_normal(self, u: Array) -> Array:
-        return self.scale * (-log_ndtr(-u)) ** (1 / self.shape)
+        return self.scale * _minus_log_cdf(-u) ** (1 / self.shape)
 
     def _tails(self, x: Array) -> tuple[Array, Array]:
         log_above = -((np.maximum(x, 0) / self.scale) ** self.shape)
@@ -248,7 +261,7 @@ class Frechet(TwoMoments):
         return mean, mean * _power_cov(-1 / self.shape)
 
     def from_normal(self, u: Array) -> Array:
-        return self.scale * (-log_ndtr(u)) ** (-1 / self.shape)
+        return self.scale * _minus_log_cdf(u) ** (-1 / self.shape)
 
     def _tails(self, x: Array) -> tuple[Array, Array]:
         log_below = -((np.maximum(x, 0) / self.scale) ** -self.shape)
@@ -289,6 +302,7 @@ class Gamma(TwoMoments):
 
 @dataclass(frozen=True)
 class Exponential(TwoMoments):
+    stacks = True
     rate: float
     shift: float = 0.0
 
@@ -300,7 +314,7 @@ class Exponential(TwoMoments):
         return self.shift + 1 / self.rate, 1 / self.rate
 
     def from_normal(self, u: Array) -> Array:
-        return self.shift - log_ndtr(-u) / self.rate
+        return self.shift + _minus_log_cdf(-u) / self.rate
 
     def _tails(self, x: Array) -> tuple[Array, Array]:
         return Weibull(1, 1 / self.rate)._tails(x - self.shift)
@@ -430,6 +444,15 @@ class Constant(TwoMoments):
 
     def _density(self, x: Array) -> Array:
         return np.zeros_like(x)
+
+
+def stacked(members: list[Distribution]) -> Distribution:
+    """A stand-in whose `from_normal` maps one row for each member."""
+    if len(members) == 1:
+        return members[0]
+    stack = copy.copy(members[0])
+    vars(stack).update({name: np.array([[vars(member)[name]] for member in members]) for name in vars(stack)})
+    return stack
 
 
 FAMILIES: dict[str, type[TwoMoments] | type[Beta]] = {

@@ -1,12 +1,13 @@
 """The Nataf model: given marginals, joined by the Gaussian copula that has the given Pearson correlations."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import groupby
 
 import numpy as np
 
 from solver.errors import InputError, listed
-from solver.probability.distributions import Constant, Distribution
+from solver.probability.distributions import Constant, Distribution, stacked
 from solver.probability.quadrature import NODES, WEIGHTS
 from solver.values import Array
 
@@ -65,6 +66,16 @@ class Nataf:
         pairs = {pair: rho for pair, rho in correlations.items() if rho and not self.constants.keys() & pair}
         self._cholesky = np.linalg.cholesky(self._copula(pairs)) if pairs else None
 
+    @cached_property
+    def _groups(self) -> list[tuple[list[str], slice, Distribution]]:
+        """Neighbours of one family are mapped in one call, which matters for the small batches of Markov chains."""
+        groups, start = [], 0
+        for _, run in groupby(self.random, lambda name: type(it) if (it := self.random[name]).stacks else name):
+            names = list(run)
+            groups.append((names, slice(start, start + len(names)), stacked([self.random[name] for name in names])))
+            start += len(names)
+        return groups
+
     def _copula(self, pairs: Mapping[tuple[str, str], float]) -> Array:
         names = list(self.random)
         matrix = np.eye(self.dimension)
@@ -85,5 +96,7 @@ class Nataf:
 
     def to_physical(self, u: Array) -> dict[str, Array]:
         z = u if self._cholesky is None else self._cholesky @ u
-        values = {name: it.from_normal(row) for (name, it), row in zip(self.random.items(), z, strict=True)}
+        values: dict[str, Array] = {}
+        for names, rows, marginals in self._groups:
+            values.update(zip(names, marginals.from_normal(z[rows]), strict=True))
         return values | {name: np.full(u.shape[1], value) for name, value in self.constants.items()}

@@ -45,7 +45,7 @@ class LimitState(Frozen):
         return f"{limit} - abs({self.response})" if self.fails == "magnitude" else f"{limit} - {self.response}"
 
     @property
-    def names(self) -> set[str]:
+    def names(self) -> frozenset[str]:
         return formula(self.margin).names
 
 

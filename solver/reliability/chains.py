@@ -87,28 +87,28 @@ class Chains:
     def step(self, current: Population, threshold: float) -> tuple[Population, int]:
         """The next states, and how many moved. A refused chain repeats its state: redrawing would bias it."""
         candidates = self.sampler.propose(current.u, self.rng)
-        changed = np.flatnonzero((candidates != current.u).any(axis=0))
-        if not changed.size:
-            return current, 0
-        margins = self.problem.margins(candidates.take(changed, axis=1))
+        changed = (candidates != current.u).any(axis=0)
+        if changed.all():
+            margins = self.problem.margins(candidates)
+        else:  # a point that has not moved needs no new model run
+            margins = current.margins.copy()
+            if changed.any():
+                margins[:, changed] = self.problem.margins(candidates[:, changed])
         g = self.problem.g(margins, self.scales)
-        inside = g <= threshold
-        moved = changed[inside]
-        following = Population(current.u.copy(), current.margins.copy(), current.g.copy(), current.ancestors)
-        following.u[:, moved] = candidates[:, moved]
-        following.margins[:, moved] = margins[:, inside]
-        following.g[moved] = g[inside]
-        self.sampler.learn(moved.size / len(current))
-        return following, moved.size
+        moved = changed & (g <= threshold)
+        moves = np.count_nonzero(moved)
+        self.sampler.learn(moves / moved.size)
+        u, margins = np.where(moved, candidates, current.u), np.where(moved, margins, current.margins)
+        return Population(u, margins, np.where(moved, g, current.g), current.ancestors), moves
 
 
 def autocorrelation(g: Array, chains: int, most_lags: int = 20) -> tuple[float, ...]:
     """Of g along the chains, from lag 0. `g` is ordered step by step, so a lag is a shift by `chains`."""
     solved = np.isfinite(g)
-    if not solved.any() or np.ptp(g[solved]) == 0:
+    known = g[solved]
+    if not known.size or (spread := known.max() - known.min()) == 0:
         return ()
-    deviation = np.where(solved, g - g[solved].mean(), 0.0)
-    deviation /= np.abs(deviation).max()
+    deviation = np.where(solved, (g - known.mean()) / spread, 0.0)
     shifts = range(0, min(g.size, chains * (most_lags + 1)), chains)
-    covariances = [deviation[shift:] @ deviation[: g.size - shift] / (g.size - shift) for shift in shifts]
-    return tuple(round(float(covariance / covariances[0]), 4) for covariance in covariances)
+    covariances = np.array([deviation[shift:].dot(deviation[: g.size - shift]) / (g.size - shift) for shift in shifts])
+    return tuple((covariances / covariances[0]).round(4).tolist())

@@ -69,8 +69,9 @@ class Problem:
 
     def g(self, margins: Array, scales: Array) -> Array:
         """The event's margin; minus infinity, a failure, where there is no answer."""
-        g = self._event.margin(dict(zip(self._formulas, margins / scales[:, None], strict=True)))
-        return np.where(np.isnan(g), -np.inf, g)
+        if len(margins) == 1:
+            return np.fmax(margins[0], -np.inf)
+        return np.fmax(self._event.margin(dict(zip(self._formulas, margins / scales[:, None], strict=True))), -np.inf)
 
     def shares(self, failures_by_limit_state: Array, failures: float) -> dict[str, float]:
         if len(self._formulas) == 1 or not failures:

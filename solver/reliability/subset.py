@@ -18,7 +18,7 @@ from solver.reliability.problem import Problem, Report
 from solver.reliability.wide_search import cross_checked
 from solver.values import Array
 
-_CURVE_POINTS = 24
+_CURVE_STEPS = np.linspace(0, 1, 24)
 _FEW_FAMILIES = 4
 # With fewer levels, the first level's own samples would have met any failure region that matters.
 _LEVELS_TO_CROSS_CHECK = 4
@@ -84,8 +84,8 @@ class _Run:
         before = self.levels[-1].probability if self.levels else 1.0
         ordered = np.sort(g)
         lowest_rank = len(self.below) if threshold else max(1, min(len(self.below), size // 200))
-        points = ordered[(size * (lowest_rank / size) ** np.linspace(0, 1, _CURVE_POINTS)).round().astype(int) - 1]
-        points = np.unique(points[np.isfinite(points)])
+        points = ordered[(size * (lowest_rank / size) ** _CURVE_STEPS).round().astype(int) - 1]
+        points = points[np.isfinite(points)][::-1]
         probabilities = before * np.searchsorted(ordered, points, side="right") / size
         self.levels.append(
             Level(

@@ -15,14 +15,14 @@ from solver.reliability.intervals import lognormal_interval
 from solver.reliability.problem import Problem
 from solver.values import Array
 
-_CONTRADICTION = 3  # times the upper end of the interval
+_CONTRADICTION = 2  # times the upper end of the interval
 
 
 def _failures(problem: Problem, beta: float, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Each failed sample's part of Pf, and its margins. The samples lie about beta further out than usual."""
     variance = 1 + beta**2 / problem.dimension
     weights, failed_margins = [], []
-    for z in normal_blocks("random", problem.dimension, count, rng):
+    for z in normal_blocks("lhs", problem.dimension, count, rng):
         margins = problem.margins(math.sqrt(variance) * z)
         failed = problem.g(margins, np.ones(len(margins))) <= 0
         log_ratio = problem.dimension * math.log(variance) - (variance - 1) * (z[:, failed] ** 2).sum(axis=0)
@@ -35,22 +35,17 @@ def cross_checked(estimate: Estimate, problem: Problem, count: int, rng: np.rand
     """The estimate itself if `count` wide samples do not contradict it, otherwise one from fresh wide samples."""
     assert estimate.beta is not None and estimate.interval is not None
     unsolved = problem.unsolved.copy()
-    weights, _ = _failures(problem, estimate.beta, count, rng)
-    # Leaving out the heaviest sample keeps one lucky hit from raising the alarm.
-    if np.sort(weights)[:-1].sum() <= _CONTRADICTION * estimate.interval[1]:
-        problem.unsolved = unsolved  # these far-out samples play no part in the answer
-        return estimate
-
-    count *= 40
-    weights, margins = _failures(problem, estimate.beta, count, rng)
-    probability = min(float(weights.sum()), 1.0)
-    if probability <= estimate.interval[1]:
-        return estimate
+    for size in (count, 4 * count, 40 * count):  # a suspicion must survive two larger, fresh samples
+        weights, margins = _failures(problem, estimate.beta, size, rng)
+        probability = min(float(weights.sum()), 1.0)
+        if probability <= _CONTRADICTION * estimate.interval[1]:
+            problem.unsolved = unsolved  # these far-out samples play no part in the answer
+            return estimate
     concentration = float(((weights / weights.sum()) ** 2).sum())
-    cov = math.sqrt(max(concentration - 1 / count, 0))
+    cov = math.sqrt(max(concentration - 1 / size, 0))
     warning = (
         f"The chains missed the likeliest way to fail and gave Pf = {estimate.failure_probability:.2g}, as the "
-        f"plots show. The Pf reported comes from {count:,} widely spread samples instead. "
+        f"plots show. The Pf reported comes from {size:,} widely spread samples instead. "
         "Confirm it by Monte Carlo, or give each failure mode its own limit state."
     )
     return estimate.changed(
