@@ -5,6 +5,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -24,6 +25,8 @@ def prepare(application: QApplication) -> None:
     application.setFont(font)
     # A worker hands the interpreter back sooner, which keeps the window fluid during a run.
     sys.setswitchinterval(0.0002)
+    # Python's own collector may strike on a worker's thread, where freeing a Qt object crashes.
+    application.setProperty("collector", GarbageCollector(interval=1.0))
     _apply_appearance()
     application.styleHints().colorSchemeChanged.connect(_apply_appearance)
 

@@ -8,10 +8,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from solver import InputError, load_project, save_project, solve_at_means
+from solver import InputError, load_project, save_project
 from solver.checks.readiness import analysis_findings, model_findings, refuse_errors
+from solver.execution.cluster import Cluster, ClusterError
+from solver.execution.pool import WorkerError
 from solver.project.results import Result
-from solver.report.answer import certainty, effort, headline
+from solver.report.answer import certainty, cross_check_text, effort, headline
+from solver.running import Machines, behaviour_of
 from solver.self_test import self_test
 from solver.study import find_analysis, run
 from solver.version import VERSION
@@ -29,29 +32,41 @@ def _summary(result: Result) -> dict[str, Any]:
         "unconverged": result.unconverged,
         "seconds": round(result.seconds, 4),
         "warnings": result.warnings,
+        "reused": result.reused,
+        "cross_check": result.cross_check and result.cross_check.model_dump(),
     }
 
 
 def _in_words(result: Result) -> str:
-    lines = [certainty(result, "beta"), effort(result), *(f"Warning: {text}" for text in result.warnings)]
+    lines = [
+        certainty(result, "beta"),
+        effort(result),
+        cross_check_text(result),
+        *(f"Warning: {text}" for text in result.warnings),
+    ]
     return "\n  ".join([f"{result.analysis.name}: {headline(result, 'beta')}", *filter(None, lines)])
 
 
-def _require_builtin(engine: str) -> None:
-    if engine != "builtin":
-        raise InputError(f"This version of BetaFrame has no {engine} engine. Use --engine builtin.")
+def _machines(arguments: argparse.Namespace) -> Machines:
+    files = (arguments.tls_ca, arguments.tls_cert, arguments.tls_key)
+    if any(files) and not arguments.scheduler:
+        raise InputError("TLS files are for a cluster. Give --scheduler too.")
+    return Machines(arguments.workers, Cluster(arguments.scheduler, *files) if arguments.scheduler else None)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    _require_builtin(arguments.engine)
-    project = load_project(arguments.project)
+    project, machines = load_project(arguments.project), _machines(arguments)
     analyses = project.analyses if arguments.analysis is None else [find_analysis(project, arguments.analysis)]
     if not analyses:
         raise InputError("The project has no analysis. Add one in the window.")
-    refuse_errors([*model_findings(project), *(it for one in analyses for it in analysis_findings(project, one))])
+    chosen = {it.id: it.changed(engine=arguments.engine or it.engine) for it in analyses}
+    project = project.changed(analyses=[chosen.get(it.id, it) for it in project.analyses])
+    refuse_errors(
+        [*model_findings(project), *(it for one in chosen.values() for it in analysis_findings(project, one))]
+    )
     results = []
-    for analysis in analyses:
-        results.append(run(project, analysis, workers=arguments.workers))
+    for analysis in chosen.values():
+        results.append(run(project, analysis, machines))
         if not arguments.json:
             print(_in_words(results[-1]), flush=True)
     if arguments.json:
@@ -62,15 +77,17 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    _require_builtin(arguments.engine)
     project = load_project(arguments.project)
-    responses = solve_at_means(project)
+    behaviour = behaviour_of(project, arguments.engine or "builtin")
     if arguments.json:
-        print(json.dumps({"responses": responses, "frequencies": []}, indent=2))
-    else:
-        lines = [f"{name} = {value:.6g} {project.dimensions[name]}" for name, value in responses.items()]
-        print("\n".join(lines) or "The project has no structure, and so no responses.")
-    return 0
+        print(json.dumps({"responses": behaviour.responses, "frequencies": behaviour.frequencies}, indent=2))
+    elif project.structure is None:
+        print("The project has no structure, and so no responses.")
+    for name, value in {} if arguments.json else behaviour.responses.items():
+        print(f"{name} = {value:.6g} {project.dimensions[name]}".strip())
+    if behaviour.fault:
+        print(f"With all variables at their means, {behaviour.fault}.", file=sys.stderr)
+    return 1 if behaviour.fault else 0
 
 
 def _self_test(arguments: argparse.Namespace) -> int:
@@ -110,9 +127,16 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true", help="print the answer as JSON")
     for command in (run, solve):
         command.add_argument("project", type=Path, metavar="PROJECT")
-        command.add_argument("--engine", choices=("builtin", "opensees"), default="builtin")
+        command.add_argument("--engine", choices=("builtin", "opensees"))
     run.add_argument("--analysis", metavar="NAME", help="run only this analysis")
-    run.add_argument("--workers", type=_worker_count, default=1, metavar="N", help="does not change the answer")
+    run.add_argument("--workers", type=_worker_count, metavar="N", help="processes; by default one for each core")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    for flag, what in (
+        ("ca", "the authority's certificate"),
+        ("cert", "this computer's certificate"),
+        ("key", "its key"),
+    ):
+        run.add_argument(f"--tls-{flag}", default="", metavar="FILE", help=f"for the cluster: {what}")
     run.add_argument("--save", action="store_true", help="write the results into the project")
     return parser
 
@@ -135,8 +159,12 @@ def main(argv: list[str] | None = None) -> int:
     try:
         return int(arguments.action(arguments))
     except InputError as error:
-        print(error, file=sys.stderr)
+        offer = " To run on this computer, leave out --scheduler." if isinstance(error, ClusterError) else ""
+        print(f"{error}{offer}", file=sys.stderr)
         return 2
+    except WorkerError as error:
+        print(error, file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("Cancelled.", file=sys.stderr)
         return 1

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from app.behaviour_solver import BehaviourSolver
 from solver.checks.findings import Finding
 from solver.checks.readiness import analysis_findings, model_findings
 from solver.project.analyses import Analysis
@@ -44,6 +45,7 @@ class Document(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.history = QUndoStack(self)
+        self.at_means = BehaviourSolver(self)
         self.place = Place("project")
         self.refusals = 0  # how many edits were turned down, for commands that must not go on after one
         self.open(Project())

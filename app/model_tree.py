@@ -13,12 +13,15 @@ from solver.checks.findings import Finding
 from solver.project.edits import STRUCTURE_TABLES
 from solver.project.project import Project
 from solver.report.answer import headline
+from solver.structure.frame import Frame
 
 
 def place_of(finding: Finding, project: Project) -> Place:
     if finding.table == "analyses":
         return Place("analysis", project.analyses[finding.row or 0].id)
-    pages = {"correlations": "variables", "systems": "limit_states", **dict.fromkeys(STRUCTURE_TABLES, "structure")}
+    pages = dict.fromkeys(STRUCTURE_TABLES, "structure") | {"correlations": "variables", "systems": "limit_states"}
+    pages |= dict.fromkeys(("materials", "sections", "section_factors"), "sections")
+    pages |= dict.fromkeys(("procedure", "spectrum", "histories"), "loading")
     return Place(pages.get(finding.table, finding.table))
 
 
@@ -27,6 +30,13 @@ class _Node(NamedTuple):
     symbol: str
     parent: Place | None = None
     colour: str = ""
+
+
+_FRAME_NODES = {
+    Place("sections"): _Node("Materials and sections", "shape-outline", Place("structure")),
+    Place("loading"): _Node("Loading", "pulse", Place("structure")),
+    Place("behaviour"): _Node("Behaviour", "chart-line", Place("structure")),
+}
 
 
 class ModelTree(QTreeWidget):
@@ -67,9 +77,11 @@ class ModelTree(QTreeWidget):
 
     def _nodes(self) -> dict[Place, _Node]:
         project = self._document.project
+        is_frame = isinstance(project.structure, Frame)
         nodes = {
             Place("project"): _Node(project.title or "Project", "file-document-outline"),
-            Place("structure"): _Node("Structure", "bridge"),
+            Place("structure"): _Node("Structure", "office-building-outline" if is_frame else "bridge"),
+            **(_FRAME_NODES if is_frame else {}),
             Place("variables"): _Node(f"Random variables ({len(project.variables)})", "chart-bell-curve"),
             Place("limit_states"): _Node(f"Limit states ({len(project.limit_states)})", "function-variant"),
             Place("analyses"): _Node("Analyses", "flask-outline"),

@@ -99,11 +99,12 @@ class RunPanel(QFrame):
         self._show_progress()
 
     def _show_progress(self) -> None:
-        if worker := self._runner.worker:
-            self.progress.setRange(0, 1000 if worker.share else 0)
-            self.progress.setValue(int(1000 * worker.share))
-            left = f", about {duration_text(max(worker.seconds_left, 1))} left" if worker.seconds_left else ""
-            self.status.setText(f"{100 * worker.share:.0f} %{left}" if worker.share else "Starting…")
+        if self._runner.worker:
+            state = self._runner.worker.progress
+            self.progress.setRange(0, 0 if state.doing else 1000)
+            self.progress.setValue(int(1000 * state.share))
+            left = f", about {duration_text(max(state.seconds_left, 1))} left" if state.seconds_left else ""
+            self.status.setText(state.doing or f"{100 * state.share:.0f} %{left}")
 
     def _stopped(self, how: str) -> None:
         self.refresh()

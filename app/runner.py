@@ -1,52 +1,68 @@
 """Running analyses off the window's thread."""
 
-import gc
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
+from app import settings
 from app.document import Document
 from solver.errors import Cancelled, InputError
+from solver.execution.cluster import ClusterError
+from solver.execution.pool import WorkerError
 from solver.project.analyses import Analysis
 from solver.project.project import Project
 from solver.project.results import Result
-from solver.study import run
+from solver.running import Machines
+from solver.study import Observer, run
 
 _SECONDS_BETWEEN_PICTURES = 0.25
 
 
-class _Worker(QThread):
-    """Works on a frozen project, so editing may go on meanwhile. The window polls `share` and `so_far`."""
+class Progress(Observer):
+    """Written by the worker's thread, and polled by the window's."""
 
-    def __init__(self, project: Project, analysis: Analysis) -> None:
-        super().__init__()
-        self._project, self.analysis = project, analysis
+    def __init__(self) -> None:
         self.share = 0.0
+        self.doing = "Starting…"
         self.seconds_left: float | None = None
         self.so_far: Result | None = None
-        self.outcome: Result | Exception = Cancelled()
-        self._first_report: tuple[float, float] | None = None
+        self._first: tuple[float, float] | None = None
         self._pictured = 0.0
 
-    def run(self) -> None:
-        try:
-            self.outcome = run(
-                self._project, self.analysis, progress=self._report, cancelled=self.isInterruptionRequested
-            )
-        except Exception as error:  # the window's thread decides how to tell it
-            self.outcome = error
+    def activity(self, text: str) -> None:
+        self.doing = text
 
-    def _report(self, share: float, result_so_far: Callable[[], Result]) -> None:
+    def progress(self, share: float) -> None:
         now = time.monotonic()
-        self.share = max(self.share, share)
-        # Timed from the first report, which leaves out start-up and compiling.
-        start, start_share = self._first_report = self._first_report or (now, share)
-        if now - start > 0.5 and self.share > start_share:
-            self.seconds_left = (now - start) * (1 - self.share) / (self.share - start_share)
-        if now - self._pictured > _SECONDS_BETWEEN_PICTURES:
+        self.share, self.doing = max(self.share, share), ""
+        # Timed from the first news, which leaves out start-up and compiling.
+        start, start_share = self._first = self._first or (now, share)
+        if now - start > 0.5 and share > start_share:
+            self.seconds_left = (now - start) * (1 - share) / (share - start_share)
+
+    def picture(self, result_so_far: Callable[[], Result]) -> None:
+        if time.monotonic() - self._pictured > _SECONDS_BETWEEN_PICTURES:
             self.so_far = result_so_far()
             self._pictured = time.monotonic()
+
+
+class _Worker(QThread):
+    """Works on a frozen project, so editing may go on meanwhile."""
+
+    def __init__(self, project: Project, analysis: Analysis, machines: Machines) -> None:
+        super().__init__()
+        self._project, self.analysis, self._machines = project, analysis, machines
+        self.progress = Progress()
+        self.outcome: Result | Exception = Cancelled()
+
+    def run(self) -> None:
+        machines = replace(self._machines, cancelled=self.isInterruptionRequested)
+        try:
+            self.outcome = run(self._project, self.analysis, machines, self.progress)
+        except Exception as error:  # the window's thread decides how to tell it
+            self.outcome = error
 
 
 class Runner(QObject):
@@ -56,11 +72,13 @@ class Runner(QObject):
     progressed = Signal()
     pictured = Signal()
     stopped = Signal(str)  # how it ended, in words
+    cluster_failed = Signal(str, list)  # why, and the analyses that are still to run
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
         self._queue: list[str] = []
+        self._machines = Machines()
         self._picture: Result | None = None
         self.worker: _Worker | None = None
         self._timer = QTimer(self)
@@ -70,9 +88,10 @@ class Runner(QObject):
     def is_running(self, identity: str) -> bool:
         return self.worker is not None and self.worker.analysis.id == identity
 
-    def start(self, identities: Sequence[str]) -> None:
+    def start(self, identities: Sequence[str], *, locally: bool = False) -> None:
         if self.worker is None:
             self._queue = list(identities)
+            self._machines = replace(settings.machines(), cluster=None) if locally else settings.machines()
             self._start_next()
 
     def cancel(self) -> None:
@@ -91,9 +110,7 @@ class Runner(QObject):
     def _start_next(self) -> None:
         while self._queue and self.worker is None:
             if analysis := self._document.analysis(self._queue.pop(0)):
-                # The collector must not free Qt objects from the worker's thread: `_poll` runs it instead.
-                gc.disable()
-                self.worker = _Worker(self._document.project, analysis)
+                self.worker = _Worker(self._document.project, analysis, self._machines)
                 self.worker.start()
                 self._timer.start()
                 self.started.emit(analysis.id)
@@ -104,17 +121,15 @@ class Runner(QObject):
         if worker.isFinished():
             self._finish(worker)
             return
-        gc.collect(1)
         self.progressed.emit()
-        if worker.so_far is not self._picture:
-            self._picture = worker.so_far
+        if worker.progress.so_far is not self._picture:
+            self._picture = worker.progress.so_far
             self.pictured.emit()
 
     def _finish(self, worker: _Worker) -> None:
         self._timer.stop()
         worker.wait()
         self.worker = self._picture = None
-        gc.enable()
         outcome, name = worker.outcome, worker.analysis.name
         if isinstance(outcome, Result):
             self._document.add_result(outcome)
@@ -124,5 +139,7 @@ class Runner(QObject):
             self.stopped.emit(f"{name} was cancelled.")
         else:
             self.stopped.emit(f"{name} stopped: {outcome}")
-            if not isinstance(outcome, InputError):
+            if isinstance(outcome, ClusterError):
+                self.cluster_failed.emit(str(outcome), [worker.analysis.id, *self._queue])
+            elif not isinstance(outcome, InputError | WorkerError):
                 raise outcome

@@ -17,6 +17,12 @@ from resources import EXAMPLES
 # File, title, what it shows, icon.
 EXAMPLE_PROJECTS = (
     ("truss.json", "23-bar truss", "Mid-span deflection under six random loads. Start here.", "bridge"),
+    (
+        "steel-frame-9.json",
+        "Nine-storey steel frame",
+        "Storey drift in a pushover to the N2 target of a rare earthquake.",
+        "office-building-outline",
+    ),
     ("steel-tie.json", "Steel tie", "Yield and rupture as formulas, with correlated strengths.", "function-variant"),
     ("tower.json", "Lattice tower", "A space truss under wind, with two limit states in series.", "transmission-tower"),
 )
@@ -33,7 +39,7 @@ def _card(title: str, about: str, symbol: str, action: Callable[[], object]) -> 
     card.setProperty("role", "card")
     card.setAccessibleName(title)
     card.setCursor(Qt.CursorShape.PointingHandCursor)
-    card.setMinimumHeight(92)
+    card.setMinimumHeight(76)
     words = column(None, label(title, "heading"), label(about, "muted", wrap=True), None, spacing=2)
     card.setLayout(row(_picture(icon(symbol, "#3d7fe0"), 40), words, grow=words, margin=14, spacing=14))
     card.clicked.connect(lambda: action())
@@ -42,6 +48,7 @@ def _card(title: str, about: str, symbol: str, action: Callable[[], object]) -> 
 
 class StartPage(QWidget):
     new_asked = Signal()
+    frame_asked = Signal()
     open_asked = Signal()
     example_chosen = Signal(Path)
     recent_chosen = Signal(Path)
@@ -56,14 +63,15 @@ class StartPage(QWidget):
             button("Discard", self._discard),
         )
         words = column(label("BetaFrame", "brand"), label("How likely is the structure to fail?", "muted"), spacing=0)
-        new = button("New project", self.new_asked.emit, "plus", "primary")
+        frame = button("New frame…", self.frame_asked.emit, "office-building-outline", "primary")
+        new = button("New project", self.new_asked.emit, "plus")
         existing = button("Open…", self.open_asked.emit, "folder-open-outline")
-        header = row(_picture(program_icon(), 64), words, None, new, existing, spacing=14)
+        header = row(_picture(program_icon(), 64), words, None, frame, new, existing, spacing=14)
         examples = QGridLayout()
         examples.setSpacing(12)
         for position, (file, title, about, symbol) in enumerate(EXAMPLE_PROJECTS):
             card = _card(title, about, symbol, partial(self.example_chosen.emit, EXAMPLES / file))
-            examples.addWidget(card, *divmod(position, 3))
+            examples.addWidget(card, *divmod(position, 2))
         self.recent = QListWidget()
         self.recent.setProperty("role", "flat")
         self.recent.setCursor(Qt.CursorShape.PointingHandCursor)

@@ -103,7 +103,7 @@ def _palette(colours: Colours) -> QPalette:
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.outline))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8b95a3"))
     return palette
 
 

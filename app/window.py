@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QSta
 
 from app import settings
 from app.document import Document
+from app.editors.frame_wizard import FrameWizard
+from app.preferences import Preferences
 from app.recovery import Autosave, Leftover
 from app.runner import Runner
 from app.start_page import EXAMPLE_PROJECTS, StartPage
@@ -50,6 +52,7 @@ class MainWindow(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
 
         self.start_page.new_asked.connect(self.new_project)
+        self.start_page.frame_asked.connect(self.new_frame)
         self.start_page.open_asked.connect(self._ask_open)
         self.start_page.example_chosen.connect(self.open_example)
         self.start_page.recent_chosen.connect(self.open_file)
@@ -74,6 +77,7 @@ class MainWindow(QMainWindow):
     def _build_menus(self) -> None:
         file, edit, run, view, about = map(self.menuBar().addMenu, ("&File", "&Edit", "&Run", "&View", "&Help"))
         self._command(file, "&New", self.new_project, "Ctrl+N", symbol="file-plus-outline")
+        self._command(file, "New &frame…", self.new_frame, "Ctrl+Shift+N", symbol="office-building-outline")
         self._command(file, "&Open…", self._ask_open, "Ctrl+O", symbol="folder-open-outline")
         self._recent = file.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
@@ -89,6 +93,8 @@ class MainWindow(QMainWindow):
         self._command(edit, "&Undo", partial(self._step, self.document.history.undo), "Ctrl+Z", symbol="undo")
         redo = partial(self._step, self.document.history.redo)
         self._command(edit, "&Redo", redo, "Ctrl+Y", "Ctrl+Shift+Z", symbol="redo")
+        edit.addSeparator()
+        self._command(edit, "&Preferences…", lambda: Preferences(self).exec(), "Ctrl+,", symbol="cog-outline")
         self._command(run, "&Run", self.workspace.run_chosen, "F5", symbol="play")
         self._command(run, "Run &all", self.workspace.run_all, "Ctrl+F5", symbol="fast-forward-outline")
         self._command(run, "&Cancel", self.runner.cancel, "Shift+F5", symbol="stop")
@@ -151,6 +157,7 @@ class MainWindow(QMainWindow):
             if answer == Button.Cancel or (answer == Button.Save and not self.save()):
                 return False
         self.runner.stop()
+        self.document.at_means.stop()
         self.autosave.discard()
         return True
 
@@ -172,6 +179,11 @@ class MainWindow(QMainWindow):
 
     def new_project(self) -> None:
         self._open(lambda: Project(analyses=(Subset.create(),)))
+
+    def new_frame(self) -> None:
+        wizard = FrameWizard(Project(analyses=(Subset.create(samples_per_level=1000),)), self)
+        while wizard.exec() and not self._open(wizard.outcome, unsaved=True):
+            pass  # the user chose to keep the open project for now, and the draft must not be lost
 
     def open_example(self, path: Path) -> None:
         self._open(partial(load_project, path))

@@ -3,21 +3,24 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QApplication, QSplitter, QStackedWidget
+from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget
 
 from app.document import Document, Place
 from app.editors.analyses import AnalysesPage
 from app.editors.analysis import AnalysisPage
 from app.editors.limit_states import LimitStatesPage
+from app.editors.loading import LoadingPage
 from app.editors.overview import OverviewPage
+from app.editors.sections import SectionsPage
 from app.editors.structure import StructurePage
 from app.editors.variables import VariablesPage
 from app.model_tree import ModelTree, place_of
 from app.run_panel import RunPanel
 from app.runner import Runner
 from app.theme import theme
+from app.views.behaviour import BehaviourPage
 from app.views.result import ResultPage
-from app.widgets.basics import column, framed
+from app.widgets.basics import column, framed, message_box
 from app.widgets.page import Page
 from solver.checks.findings import Finding
 
@@ -29,6 +32,9 @@ class Workspace(QSplitter):
         self._makers: dict[str, Callable[[Document], Page]] = {
             "project": OverviewPage,
             "structure": StructurePage,
+            "sections": SectionsPage,
+            "loading": LoadingPage,
+            "behaviour": BehaviourPage,
             "variables": VariablesPage,
             "limit_states": LimitStatesPage,
             "analyses": AnalysesPage,
@@ -54,6 +60,7 @@ class Workspace(QSplitter):
         for signal in (document.changed, runner.stopped, theme.changed):
             signal.connect(self._refresh_tree)
         runner.started.connect(self._show_run)
+        runner.cluster_failed.connect(self._offer_local_run)
 
     @property
     def page(self) -> Page:
@@ -100,6 +107,14 @@ class Workspace(QSplitter):
         else:
             self.go_to(Place("analyses"))
 
+    def _offer_local_run(self, cause: str, identities: list[str]) -> None:
+        box = message_box(self, QMessageBox.Icon.Warning, "The cluster cannot be used.", cause)
+        local = box.addButton("Run on this computer", QMessageBox.ButtonRole.AcceptRole)
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.exec()
+        if box.clickedButton() is local:
+            self._runner.start(identities, locally=True)
+
     def _show_run(self, identity: str) -> None:
         self.finish_typing()
         self.tree.refresh()
@@ -120,7 +135,8 @@ class Workspace(QSplitter):
     def _refresh_tree(self) -> None:
         self.tree.refresh()
         place, places = self._document.place, self.tree.items_by_place
+        parent = Place("analyses" if place.analysis else "structure")
         if place in places:
             self.tree.mark(place)
         else:
-            self.go_to(next(it for it in (Place("analysis", place.analysis), Place("analyses")) if it in places))
+            self.go_to(analysis if (analysis := Place("analysis", place.analysis)) in places else parent)

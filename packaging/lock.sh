@@ -6,6 +6,6 @@ lock() {
     uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
         -c packaging/constraints.txt -o "packaging/$1.lock" "${@:2}" pyproject.toml
 }
-lock run --extra opensees
+lock run --extra opensees --extra cluster
 lock test --extra test -c packaging/run.lock
 lock benchmark --extra benchmark -c packaging/test.lock

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from resources import EXAMPLES
-from solver.project.analyses import Analysis, MonteCarlo, Subset
+from solver.engines.opensees.library import NOT_INSTALLED, is_installed
+from solver.project.analyses import Analysis, Engine, MonteCarlo, Subset
 from solver.project.files import load_project, save_project
 from solver.project.project import Project
+from solver.running import behaviour_of
 from solver.study import run, solve_at_means
 
 TRUSS_DEFLECTION = 0.07783611624891223  # by virtual work
 TRUSS_PF = 1.5177e-3
+FRAME_DRIFT = 0.011054  # by an independent OpenSeesPy script
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ def _deflection() -> tuple[bool, str]:
 
 
 def _probability(project: Project, analysis: Analysis, known: float) -> tuple[bool, str]:
-    result = run(project, analysis, workers=2)
+    result = run(project, analysis.changed(cross_check=False))
     found, cov = result.failure_probability or 0.0, result.cov or 0.0
     return cov < 0.15 and abs(found - known) < 4 * cov * known, f"Pf {found:.3e}, known {known:.3e}"
 
@@ -59,12 +62,21 @@ def _saving() -> tuple[bool, str]:
         return load_project(path) == project, "saved and read back"
 
 
+def _frame(engine: Engine) -> tuple[bool, str]:
+    if engine == "opensees" and not is_installed():
+        return True, f"skipped, since {NOT_INSTALLED}"
+    found = behaviour_of(load_project(EXAMPLES / "steel-frame-9.json"), engine).responses["max_drift"]
+    return math.isclose(found, FRAME_DRIFT, rel_tol=0.002), f"drift {found:.5f}, known {FRAME_DRIFT:.5f}"
+
+
 def self_test() -> Iterator[Check]:
     checks: dict[str, Callable[[], tuple[bool, str]]] = {
         "Truss at the means": _deflection,
         "Truss by Subset Simulation": lambda: _probability(_truss(), Subset.create(repeats=5), TRUSS_PF),
         "Truss by Monte Carlo": lambda: _probability(_truss(), MonteCarlo.create(samples=200_000), TRUSS_PF),
         "Correlated lognormals by Sobol points": _correlated_lognormals,
+        "Steel frame in a worker, built-in engine": lambda: _frame("builtin"),
+        "Steel frame in a worker, OpenSees": lambda: _frame("opensees"),
         "Project files": _saving,
     }
     for name, check in checks.items():

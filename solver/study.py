@@ -2,29 +2,41 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from solver.checks.readiness import analysis_findings, model_findings, refuse_errors
-from solver.checks.structure import structure_findings
-from solver.engines.builtin.truss import BuiltinTruss
+from solver.cross_check import cross_check
+from solver.engines.models import Model
 from solver.errors import InputError, quoted, suggestion
-from solver.execution.batches import Batched
+from solver.execution.batches import InProcess
 from solver.execution.evaluator import Evaluator, NoStructure
+from solver.execution.pooled import Pooled
 from solver.formulas.dimensions import check_units
 from solver.formulas.formula import formula
 from solver.project.analyses import Analysis, Subset
-from solver.project.events import FailureEvent, failure_event
+from solver.project.events import failure_event
 from solver.project.limit_states import LimitState
 from solver.project.project import Project
-from solver.project.results import Estimate, Result
+from solver.project.results import CrossCheck, Estimate, Result
 from solver.reliability.monte_carlo import monte_carlo
 from solver.reliability.problem import Problem
 from solver.reliability.subset import subset_simulation
+from solver.running import Machines, behaviour_of, evaluator_of
 from solver.text.units import Unit, unit, units_of, usual_unit
-from solver.values import Array
 from solver.version import VERSION
 
-# Told the share of the work that is done, and how to get the result so far.
-Progress = Callable[[float, Callable[[], Result]], None]
+ENGINES_DISAGREE = 0.03
+
+
+class Observer:
+    """Is told how a run goes, on the run's own thread."""
+
+    def activity(self, text: str) -> None:
+        """What is going on while no sample is."""
+
+    def progress(self, share: float) -> None: ...
+
+    def picture(self, result_so_far: Callable[[], Result]) -> None: ...
 
 
 def find_analysis(project: Project, name: str) -> Analysis:
@@ -35,25 +47,31 @@ def find_analysis(project: Project, name: str) -> Analysis:
     return analyses[name]
 
 
-def run_analysis(project: Project, name: str, *, workers: int = 1) -> Result:
+def run_analysis(project: Project, name: str, *, workers: int | None = None) -> Result:
     """Run the project's analysis of this name. Raises `InputError` if the project is not ready."""
-    return run(project, find_analysis(project, name), workers=workers)
+    return run(project, find_analysis(project, name), Machines(workers))
+
+
+def solve_at_means(project: Project) -> dict[str, float]:
+    """Every response, in SI units, with all variables at their means. Raises `InputError`."""
+    behaviour = behaviour_of(project)
+    if behaviour.fault:
+        raise InputError(f"With all variables at their means, {behaviour.fault}. Check the model.")
+    return behaviour.responses
 
 
 def run(
-    project: Project,
-    analysis: Analysis,
-    *,
-    workers: int = 1,
-    progress: Progress = lambda share, result_so_far: None,
-    cancelled: Callable[[], bool] = lambda: False,
+    project: Project, analysis: Analysis, machines: Machines | None = None, observer: Observer | None = None
 ) -> Result:
-    """Raises `Cancelled` soon after `cancelled` turns true."""
-    started = time.perf_counter()
+    """Raises `Cancelled` soon after `machines.cancelled` turns true."""
+    started, machines, observer = time.perf_counter(), machines or Machines(), observer or Observer()
     findings = [*model_findings(project), *analysis_findings(project, analysis)]
     refuse_errors(findings)
     event = failure_event(project, analysis.of)
-    problem = Problem(project, event, Batched(_evaluator(project, event), workers, cancelled))
+    wanted = frozenset(project.response_dimensions) & frozenset().union(*(state.names for state in event.limit_states))
+    model = Model.of(project, analysis.engine, wanted) if wanted else None
+    if model and model.needs_compiling:
+        observer.activity("Compiling the solver. This happens once, and takes up to a minute.")
     context = {
         "analysis": analysis,
         "event": str(event),
@@ -63,25 +81,37 @@ def run(
         "fingerprint": project.fingerprint(analysis),
         "program": VERSION,
     }
+    formulas_only: Evaluator = InProcess(NoStructure(), machines.cancelled)
+    with evaluator_of(model, machines) if model else nullcontext(formulas_only) as evaluator:
+        problem = Problem(project, event, evaluator)
 
-    def result(estimate: Estimate) -> Result:
-        counts = {"evaluations": problem.evaluations, "unsolved": dict(problem.unsolved)}
-        return Result(**dict(estimate), **context, **counts, seconds=time.perf_counter() - started)
+        def result(estimate: Estimate) -> Result:
+            reused = evaluator.reused if isinstance(evaluator, Pooled) else 0
+            counts = {"evaluations": problem.evaluations, "reused": reused, "unsolved": dict(problem.unsolved)}
+            lost = tuple(problem.unsolved_samples)
+            return Result(
+                **dict(estimate), **context, **counts, unsolved_samples=lost, seconds=time.perf_counter() - started
+            )
 
-    def report(share: float, estimate_so_far: Callable[[], Estimate]) -> None:
-        progress(share, lambda: result(estimate_so_far()))
+        def report(estimate_so_far: Callable[[], Estimate]) -> None:
+            observer.progress(problem.share_done())
+            observer.picture(lambda: result(estimate_so_far()))
 
-    if isinstance(analysis, Subset):
-        estimate = subset_simulation(problem, analysis, report)
-    else:
-        estimate = monte_carlo(problem, analysis, report)
-    doubts = [str(finding) for finding in findings if finding.severity == "warning"]
-    return result(_with_doubts(estimate, problem, doubts))
-
-
-def _evaluator(project: Project, event: FailureEvent) -> Evaluator:
-    wanted = project.response_dimensions.keys() & set().union(*(state.names for state in event.limit_states))
-    return BuiltinTruss(project.structure, wanted) if project.structure and wanted else NoStructure()
+        if isinstance(evaluator, Pooled):
+            evaluator.on_progress = lambda points: observer.progress(problem.share_done(points))
+        if isinstance(analysis, Subset):
+            estimate = subset_simulation(problem, analysis, report)
+        else:
+            estimate = monte_carlo(problem, analysis, report)
+        doubts = [str(finding) for finding in findings if finding.severity == "warning"]
+        found = result(_with_doubts(estimate, problem, doubts))
+        if not (model and analysis.engine == "builtin" and analysis.cross_check and found.samples):
+            return found
+        observer.activity("Checking the samples nearest the limit state in OpenSees.")
+        variables = [variable.name for variable in project.variables]
+        check = cross_check(model, evaluator, variables, found.samples, wanted, machines)
+    warnings = (*found.warnings, *_engine_doubts(check))
+    return found.changed(cross_check=check, warnings=warnings, seconds=time.perf_counter() - started)
 
 
 def _with_doubts(estimate: Estimate, problem: Problem, doubts: list[str]) -> Estimate:
@@ -98,26 +128,27 @@ def _with_doubts(estimate: Estimate, problem: Problem, doubts: list[str]) -> Est
         ]
     elif pf and pf > 0.5:
         doubts = ["Most samples fail. Check the limit state's sign and units: failure is g ≤ 0.", *doubts]
-    return estimate.changed(warnings=(*estimate.warnings, *doubts))
+    return estimate.changed(warnings=(*estimate.warnings, *doubts)) if doubts else estimate
+
+
+def _engine_doubts(check: CrossCheck) -> list[str]:
+    doubts = []
+    if check.difference > ENGINES_DISAGREE:
+        doubts.append(
+            f"The engines differ by {100 * check.difference:.2g} % in {check.response} near the limit state. "
+            "The response is sensitive there: try a smaller step, or run on OpenSees."
+        )
+    if check.unsolved:
+        doubts.append(f"OpenSees found no answer for {check.unsolved} of the samples nearest the limit state.")
+    return doubts
 
 
 def margin_unit(project: Project, state: LimitState) -> Unit:
     """The unit in which to show g: the user's own where there is one that fits."""
     dimension = check_units(formula(state.margin), project.dimensions).dimension
     names = state.names
-    chosen = [unit(state.display_unit), *(it.unit for it in project.variables if it.name in names)]
-    fitting = (it for it in chosen if it.dimension == dimension)
+    chosen = [unit(state.display_unit)] if state.display_unit else []
+    fitting = (
+        it for it in (*chosen, *(it.unit for it in project.variables if it.name in names)) if it.dimension == dimension
+    )
     return next(fitting, usual_unit(dimension) if units_of(dimension) else unit(""))
-
-
-def values_at_means(project: Project) -> dict[str, Array]:
-    """The variables' means and the responses to them, as a batch of one."""
-    refuse_errors(structure_findings(project))
-    means = project.means()
-    return means | (BuiltinTruss(project.structure).evaluate(means, 1).responses if project.structure else {})
-
-
-def solve_at_means(project: Project) -> dict[str, float]:
-    """Every response, in SI units, with all variables at their means. Raises `InputError`."""
-    values = values_at_means(project)
-    return {name: values[name].item() for name in project.response_dimensions}

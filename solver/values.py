@@ -30,6 +30,7 @@ _CAUSES = {
     "string_type": "Must be text in double quotes, not {input}.",
     "string_too_long": "Is too long: at most {max_length} characters.",
     "too_long": "Has too many entries: at most {max_length}.",
+    "too_short": "Needs at least {min_length}.",
     "tuple_type": "Must be a list in square brackets, not {input}.",
     "model_type": "Must be an object in curly brackets, not {input}.",
     "model_attributes_type": "Must be an object in curly brackets, not {input}.",

@@ -3,9 +3,17 @@ import os
 import pytest
 from hypothesis import settings
 
+from solver.folders import cache_folder
+
+os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))  # compiled once for all tests
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def empty_store(tmp_path, monkeypatch):
+    monkeypatch.setenv("BETAFRAME_CACHE", str(tmp_path / "Zoë 缓存"))
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from pathlib import Path
 from resources import EXAMPLES
 from solver import load_project
 from solver.project.project import Project
+from solver.running import Machines
 from solver.study import run
 
 DATA = Path(__file__).parent / "data"
@@ -33,8 +34,8 @@ def reference_project(name):
 
 
 def analyse(project, method, workers=1, **options):
-    project = project.changed(analyses=[{"method": method, **options}])
-    return run(project, project.analyses[0], workers=workers)
+    project = project.changed(analyses=[{"method": method, "cross_check": False, **options}])
+    return run(project, project.analyses[0], Machines(workers))
 
 
 def agrees(result, truth):

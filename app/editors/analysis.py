@@ -15,7 +15,7 @@ from solver.checks.findings import Finding
 from solver.project.analyses import METHODS, Analysis
 from solver.project.edits import with_record, without_records
 from solver.project.project import Project
-from solver.report.answer import SAMPLER_TITLES, SAMPLING_TITLES
+from solver.report.answer import ENGINE_TITLES, SAMPLER_TITLES, SAMPLING_TITLES
 from solver.values import unused_name
 
 _ABOUT = {
@@ -30,6 +30,8 @@ _TIPS = {
     "sampling": "Latin hypercube and Sobol points fill the space more evenly than random ones.",
     "samples_per_level": "Each level lowers the probability about tenfold.",
     "repeats": "Independent runs, whose mean is reported with their scatter.",
+    "engine": "Both solve the same model. The built-in one is far faster.",
+    "cross_check": "After the run, the samples nearest the limit state are solved again in OpenSees.",
     "seed": "The same seed gives the same result. Change it for an independent run.",
     "p0": "The share of each level's samples that start the next level's chains.",
     "sampler": "Adaptive sampling tunes its own step. Modified Metropolis-Hastings is the classical sampler.",
@@ -67,6 +69,8 @@ class AnalysisPage(Page):
         self.form.choice("sampling", "Sampling", SAMPLING_TITLES, _TIPS["sampling"])
         self.form.count("samples_per_level", "Samples per level", _TIPS["samples_per_level"])
         self.form.count("repeats", "Repeated runs", _TIPS["repeats"])
+        self.expert.choice("engine", "Engine", ENGINE_TITLES, _TIPS["engine"])
+        self.expert.check("cross_check", "Check in OpenSees", _TIPS["cross_check"])
         self.expert.count("seed", "Seed", _TIPS["seed"])
         self.expert.number("p0", "Level probability p0", _TIPS["p0"])
         self.expert.choice("sampler", "Sampler", SAMPLER_TITLES, _TIPS["sampler"])
@@ -117,10 +121,16 @@ class AnalysisPage(Page):
             values = dict(analysis)
             if values.get("sampler") != "mmh":
                 values.pop("proposal_std", None)
+            if not self.project.structure or analysis.engine != "builtin":
+                del values["cross_check"]
+            if not self.project.structure:
+                del values["engine"]
             self.title.setText(analysis.name)
             self.about.setText(_ABOUT[analysis.method])
             self.form.show_values(values)
             self.expert.show_values(values)
 
     def reveal(self, finding: Finding) -> None:
-        self.form.focus(finding.field)
+        self._unfold(finding.field in self.expert.fields or not self.expert.isHidden())
+        for form in (self.form, self.expert):
+            form.focus(finding.field)

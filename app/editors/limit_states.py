@@ -17,7 +17,7 @@ from solver.errors import InputError
 from solver.formulas.formula import formula
 from solver.project.events import failure_event
 from solver.project.limit_states import LimitState
-from solver.study import margin_unit, values_at_means
+from solver.study import margin_unit
 from solver.text.numbers import show_number
 from solver.text.units import Unit, unit, units_of, usual_unit
 from solver.values import Frozen, unused_name
@@ -73,11 +73,17 @@ class LimitStateList(NamedList):
         own = self._unit()
         return {symbol: symbol for symbol in (*units_of(own.dimension), own.symbol)}
 
+    def _at_means(self) -> dict[str, float]:
+        """The variables, and the responses as soon as they are known."""
+        behaviour = self.page.document.at_means.behaviour(self.page.project)
+        means = {name: mean.item() for name, mean in self.page.project.means().items()}
+        return means | (behaviour.responses if behaviour else {})
+
     def _by_form(self, name: str, response: str) -> LimitState:
         """Starts at a round limit half as much again as the response at the means."""
         limit = 0.0
-        with suppress(InputError):
-            limit = float(show_number(1.5 * values_at_means(self.page.project)[response].item(), 2))
+        with suppress(KeyError):
+            limit = float(show_number(1.5 * self._at_means()[response], 2))
         side = "below" if limit < 0 else "above"
         return LimitState(
             name=name, response=response, fails=side, limit=limit, display_unit=self._unit_of(response).symbol
@@ -142,7 +148,7 @@ class LimitStateList(NamedList):
         causes = [finding.cause for finding in self.findings]
         role = self.findings[0].severity if causes else "muted"
         with suppress(InputError, KeyError):
-            g = formula(state.margin)(values_at_means(self.page.project)).item()
+            g = formula(state.margin)(self._at_means()).item()
             shown = margin_unit(self.page.project, state).show(g) if math.isfinite(g) else "undefined"
             causes.append(f"With all variables at their means, g = {shown}: {'safe' if g > 0 else 'not safe'}.")
         self._tell("\n".join(causes), role)
@@ -152,6 +158,7 @@ class LimitStatesPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.lists = {"limit_states": LimitStateList(self), "systems": SystemList(self)}
+        document.at_means.solved.connect(self.refresh_if_seen)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.lists["limit_states"], "Limit states")
         self.tabs.addTab(self.lists["systems"], "Series and parallel systems")

@@ -22,9 +22,9 @@ class NamedList(QWidget):
         super().__init__()
         self.page, self._table, self._noun = page, table, noun
         self.list = QListWidget()
-        self.list.setFixedWidth(240)
+        self.list.setFixedWidth(190)
         self.list.currentRowChanged.connect(self._show_current)
-        self.form = Form(self._change)
+        self.form = Form(self._change, 230)
         self.details = column(self.form, margin=14)
         self._content = scrolling(framed(self.details))
         self._empty = label(empty_hint, "muted", wrap=True)
@@ -32,7 +32,15 @@ class NamedList(QWidget):
         self._delete = tool("Delete", self._remove, "trash-can-outline")
         tools = row(tool(f"Add {noun}", self._add, "plus"), self._delete, None, spacing=2)
         card = framed(column(self._content, self._empty), "card")
-        self.setLayout(column(tools, row(self.list, card, grow=card), spacing=2))
+        self._body = row(self.list, card, grow=card)
+        self._beside: list[QWidget] = []
+        self.setLayout(column(tools, self._body, spacing=2))
+
+    def add_beside(self, widget: QWidget) -> None:
+        """A picture of the selected record."""
+        self._content.setMinimumWidth(470)
+        self._body.addWidget(widget, 1)
+        self._beside.append(widget)
 
     def new(self) -> Frozen:
         raise NotImplementedError
@@ -63,18 +71,23 @@ class NamedList(QWidget):
         self.list.setFocus()  # takes in what is being typed, while its record is still the current one
         at = self.list.count()
         self.page.attempt(
-            f"The list of {self._noun}s", lambda: with_record(self.page.project, self._table, at, self.new())
+            f"The list of {self._table.replace('_', ' ')}",
+            lambda: with_record(self.page.project, self._table, at, self.new()),
         )
         self.list.setCurrentRow(self.list.count() - 1)
 
     def _remove(self) -> None:
         self.list.setFocus()
         rows = {self.list.currentRow()}
-        self.page.attempt(f"The list of {self._noun}s", lambda: without_records(self.page.project, self._table, rows))
+        self.page.attempt(
+            f"The list of {self._table.replace('_', ' ')}",
+            lambda: without_records(self.page.project, self._table, rows),
+        )
 
     def _show_current(self) -> None:
         chosen = self.list.currentRow() >= 0
-        self._content.setVisible(chosen)
+        for widget in (self._content, *self._beside):
+            widget.setVisible(chosen)
         self._empty.setVisible(not chosen)
         self._delete.setEnabled(chosen)
         if chosen:

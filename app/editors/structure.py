@@ -1,9 +1,13 @@
-"""The structure: its drawing, its tables, and its responses at the means."""
+"""The structure: its drawing and its tables."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 
 from app.document import Document
+from app.editors.frame_tables import FRAME_TABLES
+from app.editors.frame_wizard import FrameWizard
 from app.editors.truss_generator import TrussGenerator
 from app.editors.truss_tables import TRUSS_TABLES
 from app.views.structure import StructureView
@@ -11,49 +15,84 @@ from app.widgets.basics import Choice, button, column, framed, label, row
 from app.widgets.grid import FigureTable
 from app.widgets.page import Page
 from app.widgets.record_table import RecordTable
+from app.widgets.table_spec import TableSpec
 from solver.checks.findings import Finding
+from solver.errors import InputError
 from solver.project.edits import records
 from solver.report.drawing import structure_drawing
-from solver.structure.truss import Response, Truss
+from solver.structure.frame import Frame
+from solver.structure.truss import Truss
 from solver.text.units import usual_unit
 
 _DIMENSIONS = {2: "Plane (x, y)", 3: "Space (x, y, z)"}
 
 
-class StructurePage(Page):
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
-        self.view = StructureView()
-        self.tabs = QTabWidget()
-        self.tables = {spec.table: RecordTable(self, spec) for spec in TRUSS_TABLES}
+class _Editor(QSplitter):
+    def __init__(self, page: Page, specs: Sequence[TableSpec], orientation: Qt.Orientation) -> None:
+        super().__init__(orientation)
+        self._page = page
+        self.view, self.tabs = StructureView(), QTabWidget()
+        self.tables = {spec.table: RecordTable(page, spec) for spec in specs}
         for name, table in self.tables.items():
             self.tabs.addTab(table, name.capitalize())
             table.selected.connect(self._highlight)
         self.tabs.currentChanged.connect(self._highlight)
+        self.beside = row(self.tabs, grow=self.tabs)
+        self.addWidget(self.view)
+        self.addWidget(framed(self.beside))
+        self.setChildrenCollapsible(False)
+
+    def _highlight(self) -> None:
+        table = self.tabs.currentWidget()
+        assert isinstance(table, RecordTable)
+        rows = records(self._page.project, table.spec.table)
+        nodes: set[str] = set()
+        members: set[str] = set()
+        for record in (rows[index] for index in table.grid.selected_rows() if index < len(rows)):
+            if hasattr(record, "at"):
+                (nodes if record.is_of_node else members).add(record.at)
+            else:
+                (members if hasattr(record, "start") else nodes).add(getattr(record, "node", None) or record.name)
+        self.view.highlight(nodes, members)
+
+
+class StructurePage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        # Trusses are long and frames are tall.
+        self.editors = {
+            "truss": _Editor(self, TRUSS_TABLES, Qt.Orientation.Vertical),
+            "frame": _Editor(self, FRAME_TABLES, Qt.Orientation.Horizontal),
+        }
+        self.editors["truss"].setSizes([300, 260])
+        self.editors["frame"].setSizes([440, 660])
         self.at_means = FigureTable()
         self.at_means.setFixedWidth(290)
-        splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(self.view)
-        splitter.addWidget(framed(row(self.tabs, self.at_means, grow=self.tabs)))
-        splitter.setSizes([290, 270])
-        splitter.setChildrenCollapsible(False)
+        self.editors["truss"].beside.addWidget(self.at_means)
 
         words = "This project has no structure. Its limit states can be formulas of the random variables alone."
         start = row(
             None,
-            button("Generate a truss…", self._generate, "auto-fix", "primary"),
+            button("Generate a frame…", self._generate_frame, "office-building-outline", "primary"),
+            button("Generate a truss…", self._generate_truss, "bridge"),
             button("Start an empty truss", lambda: self._replace(Truss()), "plus"),
             None,
         )
         self._stack = QStackedWidget()
-        self._stack.addWidget(framed(column(None, row(None, label(words), None), start, None, spacing=16), "card"))
-        self._stack.addWidget(splitter)
+        self._empty = framed(column(None, row(None, label(words), None), start, None, spacing=16), "card")
+        for widget in (self._empty, *self.editors.values()):
+            self._stack.addWidget(widget)
         self.dimensions = Choice()
         self.dimensions.setMinimumWidth(150)
         self.dimensions.activated.connect(self._set_dimensions)
-        generate = button("Generate…", self._generate, "auto-fix")
+        generate = button("Generate…", self._generate_again, "auto-fix")
         self._tools = framed(row(self.dimensions, generate, button("Remove", lambda: self._replace(None))))
         self.lay_out("Structure", "", self._stack, self._tools)
+
+    @property
+    def editor(self) -> _Editor:
+        assert self.project.structure is not None
+        return self.editors[self.project.structure.kind]
 
     def _replace(self, structure: Truss | None) -> None:
         self.attempt("The structure", lambda: self.project.changed(structure=structure))
@@ -63,41 +102,41 @@ class StructurePage(Page):
         assert structure is not None
         self.attempt("The structure", lambda: self.project.changed(structure=structure.changed(dimensions=dimensions)))
 
-    def _generate(self) -> None:
+    def _generate_again(self) -> None:
+        (self._generate_frame if isinstance(self.project.structure, Frame) else self._generate_truss)()
+
+    def _generate_truss(self) -> None:
         dialog = TrussGenerator(self.project, self)
         if dialog.exec():
-            self._replace(dialog.project.structure)
+            self.attempt("The structure", lambda: dialog.project)
 
-    def _highlight(self) -> None:
-        table = self.tabs.currentWidget()
-        assert isinstance(table, RecordTable)
-        rows = records(self.project, table.spec.table)
-        nodes: set[str] = set()
-        members: set[str] = set()
-        for record in (rows[index] for index in table.grid.selected_rows() if index < len(rows)):
-            if isinstance(record, Response):
-                (nodes if record.is_of_node else members).add(record.at)
-            else:
-                (members if table.spec.table == "bars" else nodes).add(getattr(record, "node", None) or record.name)
-        self.view.highlight(nodes, members)
+    def _generate_frame(self) -> None:
+        try:
+            wizard = FrameWizard(self.project, self)
+        except InputError as error:
+            self.banner.tell(f"A frame cannot be added yet. {error}")
+            return
+        if wizard.exec():
+            self.attempt("The structure", wizard.outcome)
 
     def refresh(self) -> None:
         structure = self.project.structure
-        self._stack.setCurrentIndex(int(structure is not None))
+        self._stack.setCurrentWidget(self.editor if structure else self._empty)
         self._tools.setVisible(structure is not None)
         self.hint.setText(f"{structure.summary}. Drawn with all variables at their means." if structure else "")
-        for table in self.tables.values():
+        if structure is None:
+            return
+        for table in self.editor.tables.values():
             table.refresh()
-        if structure:
-            self.dimensions.offer(_DIMENSIONS, structure.dimensions)
-            drawing = structure_drawing(self.project)
-            self.view.show_drawing(drawing)
-            rows = [
-                (name, usual_unit(dimension).show(drawing.responses[name]) if drawing.responses else "–")
-                for name, dimension in structure.response_dimensions.items()
-            ]
-            self.at_means.fill(("Response", "At the means"), rows)
+        self.dimensions.offer(_DIMENSIONS, structure.dimensions)
+        drawing = structure_drawing(self.project)
+        self.editor.view.show_drawing(drawing)
+        rows = [
+            (name, usual_unit(dimension).show(drawing.responses[name]) if drawing.responses else "–")
+            for name, dimension in structure.response_dimensions.items()
+        ]
+        self.at_means.fill(("Response", "At the means"), rows)
 
     def reveal(self, finding: Finding) -> None:
-        self.tabs.setCurrentWidget(self.tables[finding.table])
-        self.tables[finding.table].reveal(finding)
+        self.editor.tabs.setCurrentWidget(self.editor.tables[finding.table])
+        self.editor.tables[finding.table].reveal(finding)

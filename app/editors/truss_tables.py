@@ -6,15 +6,11 @@ from app.widgets.table_spec import Column, TableSpec, check_column, choice_colum
 from solver.errors import InputError
 from solver.project.edits import records
 from solver.project.project import Project
-from solver.structure.truss import Bar, Load, Node, Response, Support
+from solver.structure.parts import Load, Node, Support
+from solver.structure.truss import Bar, Response
 from solver.values import Frozen, unused_name
 
-_QUANTITIES = {
-    "displacement": "Displacement of node",
-    "force": "Force in bar",
-    "stress": "Stress in bar",
-    "reaction": "Reaction at node",
-}
+_SENSES = dict.fromkeys(("force", "stress", "axial"), "tension")
 _DIRECTIONS = {"+x": "+x", "-x": "-x", "+y": "+y (up)", "-y": "-y (down)", "+z": "+z", "-z": "-z"}
 
 
@@ -35,7 +31,7 @@ def node_column(project: Project, key: str, title: str) -> Column:
 
 class NodeSpec(TableSpec):
     table, noun, required = "nodes", "node", ("name",)
-    other_titles = {"node": "name", "no": "name", "id": "name"}  # noqa: RUF012
+    other_titles = {"node": "name", "no": "name", "id": "name"}
     empty_hint = "Add nodes, or paste rows with the columns Name, x and y. The y axis points up."
 
     def columns(self, project: Project) -> list[Column]:
@@ -47,7 +43,7 @@ class NodeSpec(TableSpec):
 
 class BarSpec(TableSpec):
     table, noun, required = "bars", "bar", ("name", "start", "end", "modulus", "area")
-    other_titles = {  # noqa: RUF012
+    other_titles = {
         **{"bar": "name", "no": "name", "id": "name", "e": "modulus", "a": "area"},
         **{"from": "start", "to": "end", "node1": "start", "node2": "end", "i": "start", "j": "end"},
     }
@@ -96,6 +92,13 @@ class LoadSpec(TableSpec):
 
 class ResponseSpec(TableSpec):
     table, noun, required = "responses", "response", ("name", "quantity", "at")
+    where = "Node or bar"
+    quantities = {
+        "displacement": "Displacement of node",
+        "force": "Force in bar",
+        "stress": "Stress in bar",
+        "reaction": "Reaction at node",
+    }
     empty_hint = (
         "Name a displacement, force, stress or reaction to use it in limit states. "
         "max_displacement, max_force and max_stress are always there."
@@ -108,10 +111,12 @@ class ResponseSpec(TableSpec):
         )
         return [
             text_column("name", "Name", width=130),
-            choice_column("quantity", "Quantity", _QUANTITIES, width=180),
-            text_column("at", "Node or bar", width=100),
+            choice_column("quantity", "Quantity", self.quantities, width=180),
+            text_column("at", self.where, width=120),
             replace(
-                direction, show=lambda it: direction.show(it) if it.is_of_node else "tension", exact=direction.show
+                direction,
+                show=lambda it: direction.show(it) if it.is_of_node else _SENSES.get(it.quantity, "magnitude"),
+                exact=direction.show,
             ),
         ]
 

@@ -1,14 +1,17 @@
 """Where failures lie: the samples against each input's density, and the limit states' shares."""
 
 import numpy as np
-from PySide6.QtWidgets import QListWidget
+from PySide6.QtWidgets import QHeaderView, QListWidget
 
 from app.theme import theme
 from app.views.density import density_curve, density_title
 from app.views.result_tab import NO_SAMPLES, ResultTab
+from app.widgets.basics import column, framed, label
 from app.widgets.grid import FigureTable
 from app.widgets.plot import Plot
 from solver.project.results import Result
+from solver.report.tables import unsolved_table
+from solver.text.numbers import show_number
 
 
 class InputsTab(ResultTab):
@@ -67,3 +70,25 @@ class SharesTab(ResultTab):
         shares = sorted(result.shares.items(), key=lambda item: -item[1])
         rows = [(name, f"{100 * share:.1f} %") for name, share in shares]
         self.table.fill(("Limit state", "Share of the failures in which it is exceeded"), rows)
+
+
+class UnconvergedTab(ResultTab):
+    title = "Samples without an answer"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table, self.note = FigureTable(), label(role="muted", wrap=True)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.lay_out(framed(column(self.note, self.table)))
+
+    def applies_to(self, result: Result) -> bool:
+        return bool(result.unsolved_samples)
+
+    def show_result(self, result: Result) -> None:
+        titles, *rows = (
+            [it if isinstance(it, str) else show_number(it, 5) for it in row] for row in unsolved_table(result)
+        )
+        self.note.setText(
+            f"{len(rows):,} of {result.unconverged:,} are listed, with their inputs. All count as failures."
+        )
+        self.table.fill(titles, rows)

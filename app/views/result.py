@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from app.document import Document
 from app.runner import Runner
-from app.views.inputs import InputsTab, SharesTab
+from app.views.inputs import InputsTab, SharesTab, UnconvergedTab
 from app.views.monte_carlo import MonteCarloTab
 from app.views.result_tab import ResultTab
 from app.views.subset import AutocorrelationTab, ExceedanceTab, LevelSamplesTab, LevelTableTab, RepeatsTab
@@ -13,12 +13,12 @@ from app.widgets.basics import Banner, button, column, framed, label, row, toolt
 from app.widgets.exports import export_table
 from app.widgets.page import Page
 from solver.project.results import Result
-from solver.report.answer import certainty, effort, headline
+from solver.report.answer import certainty, cross_check_text, effort, headline
 from solver.report.tables import sample_table
 
 _TABS = (
     *(ExceedanceTab, MonteCarloTab, LevelTableTab, LevelSamplesTab),
-    *(AutocorrelationTab, InputsTab, SharesTab, RepeatsTab),
+    *(AutocorrelationTab, InputsTab, SharesTab, RepeatsTab, UnconvergedTab),
 )
 _OUT_OF_DATE = "Out of date: the project has changed since this result was computed. Run the analysis again."
 _MOST_WARNINGS = 3
@@ -63,7 +63,7 @@ class ResultPage(Page):
     def refresh(self) -> None:
         identity, worker = self.document.place.analysis, self._runner.worker
         is_running = self._runner.is_running(identity)
-        result = self._result = worker.so_far if worker and is_running else self.document.result(identity)
+        result = self._result = worker.progress.so_far if worker and is_running else self.document.result(identity)
         analysis = self.document.analysis(identity)
         is_stale = result is not None and not self.project.is_current(result)
         self.title.setText(analysis.name if analysis else "")
@@ -73,7 +73,7 @@ class ResultPage(Page):
         self.answer.setEnabled(not is_stale and not is_running)
         self.certainty.setText(certainty(result) if result else "")
         self.certainty.setVisible(bool(self.certainty.text()))
-        self.effort.setText(effort(result) if result else "")
+        self.effort.setText(f"{effort(result)}\n{cross_check_text(result)}".strip() if result else "")
         self._show_warnings(result.warnings if result else ())
         self.export.setEnabled(result is not None and result.samples is not None and not is_running)
         self._choose_tabs(result)

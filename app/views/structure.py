@@ -11,11 +11,12 @@ from PySide6.QtGui import QPainterPath, QPolygonF, QTransform
 from PySide6.QtWidgets import QCheckBox
 
 from app.theme import theme
+from app.widgets.basics import row
 from app.widgets.plot import Plot, translucent
 from solver.report.drawing import Drawing
 from solver.values import Array
 
-_MOST_LABELS = 120
+_FEW_NODES, _MOST_LABELS = 30, 150
 
 
 class _TurningView(pg.ViewBox):
@@ -40,7 +41,10 @@ def _polygon(*corners: tuple[float, float], degrees: float = 0) -> QPainterPath:
 
 
 def _support_symbol(held: str) -> QPainterPath:
-    return _polygon((0, 0), (0.28, 0.45), (-0.28, 0.45), degrees=0 if "y" in held else 90)
+    corners = (
+        [(-0.35, 0), (0.35, 0), (0.35, 0.2), (-0.35, 0.2)] if "r" in held else [(0, 0), (0.28, 0.45), (-0.28, 0.45)]
+    )
+    return _polygon(*corners, degrees=0 if "y" in held else 90)
 
 
 def _round_scale(value: float) -> float:
@@ -59,15 +63,20 @@ class StructureView(Plot):
         self._drawing = Drawing(2)
         self._chosen_nodes: Collection[str] = ()
         self._chosen_members: Collection[str] = ()
-        self.options = {title: QCheckBox(title) for title in ("Nodes", "Members", "Loads", "Deformed")}
+        self._on_deformed = False
+        self.options = {title: QCheckBox(title) for title in ("Node names", "Member names", "Loads", "Deformed")}
         for title, box in self.options.items():
-            box.setChecked(title != "Members")
-            box.setToolTip(f"Show the names of the {title.lower()}" if title in ("Nodes", "Members") else "")
+            box.setChecked(title != "Member names")
             box.toggled.connect(self._draw)
-            self.add_control(box)
+        self.add_footer(row(None, *self.options.values(), None, spacing=12))
 
-    def show_drawing(self, drawing: Drawing) -> None:
-        self._drawing = drawing
+    def show_drawing(self, drawing: Drawing, *, on_deformed: bool = False) -> None:
+        """`on_deformed` gives the colours to the deformed shape, and greys the structure at rest."""
+        if (len(drawing.nodes) > _FEW_NODES or on_deformed) and not self._drawing.nodes:
+            self.options["Node names"].setChecked(False)
+        self._drawing, self._on_deformed = drawing, on_deformed
+        self.options["Deformed"].setVisible(bool(drawing.deflections) and not on_deformed)
+        self.options["Loads"].setVisible(bool(drawing.loads or drawing.loaded_members))
         self._draw()
 
     def highlight(self, nodes: Collection[str], members: Collection[str]) -> None:
@@ -92,11 +101,11 @@ class StructureView(Plot):
         up = [-math.sin(turn) * math.sin(tilt), math.cos(tilt), -math.cos(turn) * math.sin(tilt)]
         return np.array([across, up]) @ np.reshape(list(points), (-1, 3)).T
 
-    def _members(self, title: str, names: Iterable[str], at: Mapping[str, Array], colour: str, width: float) -> None:
-        ends = [at[node] for name in names for node in self._drawing.members[name]]
-        if ends:
-            x, y = self._flat(ends)
-            self.line(title, x, y, colour, width, connect="pairs")
+    def _members(self, title: str, lines: Iterable[Array], colour: str, width: float) -> None:
+        """Each line is a row of points."""
+        if points := [point for line in lines for point in (*line, np.full(3, np.nan))]:
+            x, y = self._flat(points)
+            self.line(title, x, y, colour, width)
 
     def _text(self, text: str, point: Array, colour: str, anchor: tuple[float, float]) -> None:
         item = pg.TextItem(text[:24], colour, anchor=anchor)
@@ -125,24 +134,41 @@ class StructureView(Plot):
                 self.canvas.plot(*self._flat([origin, origin + direction]), pen=colours.muted)
                 self._text(axis, origin + 1.35 * direction, colours.muted, (0.5, 0.5))
 
+    def _deformed(self, at_rest: Mapping[str, Array], size: float) -> tuple[str, dict[str, Array]]:
+        deflections = self._drawing.deflections
+        largest = max((float(np.linalg.norm(points, axis=1).max()) for points in deflections.values()), default=0)
+        if not (largest > 1e-30 and self.options["Deformed"].isChecked()):
+            return "", {}
+        scale = _round_scale(size / (10 if self._on_deformed else 25) / largest)
+        lines = {
+            name: np.linspace(*at_rest[name], len(points)) + scale * points for name, points in deflections.items()
+        }
+        return f"Deformed ×{scale:g}" if self._drawing.is_to_scale else "Mode shape", lines
+
     def _draw_members(self, size: float) -> None:
         drawing, colours, nodes = self._drawing, theme.colours, self._drawing.nodes
-        chosen = [name for name in self._chosen_members if name in drawing.members]
-        self._members("", chosen, nodes, colours.warning, 7)
-        largest = max((float(np.linalg.norm(moved)) for moved in drawing.displacements.values()), default=0)
-        if largest > 1e-30 and self.options["Deformed"].isChecked():
-            scale = _round_scale(size / 25 / largest)
-            moved = {name: point + scale * drawing.displacements[name] for name, point in nodes.items()}
-            self._members(f"Deformed ×{scale:g}", drawing.members, moved, colours.outline, 1.5)
-        noise = 1e-9 * max(map(abs, drawing.forces.values()), default=0)
-        for title, colour, sign in (("Tension", colours.accent, 1), ("Compression", colours.error, -1)):
-            self._members(title, (it for it, force in drawing.forces.items() if sign * force > noise), nodes, colour, 2)
-        idle = (name for name in drawing.members if abs(drawing.forces.get(name, 0)) <= noise)
-        self._members("", idle, nodes, colours.muted, 2)
-        if self.options["Members"].isChecked():
-            for name in list(drawing.members)[:_MOST_LABELS]:
-                start, end = drawing.members[name]
-                self._text(name, (nodes[start] + nodes[end]) / 2, colours.text, (0.5, 0.9))
+        at_rest = {name: np.array([nodes[start], nodes[end]]) for name, (start, end) in drawing.members.items()}
+        self._members("", (at_rest[name] for name in self._chosen_members if name in at_rest), colours.warning, 7)
+        title, deformed = self._deformed(at_rest, size)
+        if self._on_deformed and deformed:
+            self._members("", at_rest.values(), colours.outline, 1)
+            self._members(title, deformed.values(), colours.accent, 2)
+        else:
+            self._members(title, deformed.values(), colours.outline, 1.5)
+            self._members("", at_rest.values(), colours.muted, 1.8)
+        coloured = deformed if self._on_deformed and deformed else at_rest
+        for group, names in drawing.groups.items():
+            self._members(
+                group, map(coloured.__getitem__, names), colours.accent if group == "Tension" else colours.error, 2.4
+            )
+        pins = (0.92 * at_rest[name][end] + 0.08 * at_rest[name][1 - end] for name, end in drawing.pins)
+        self.canvas.addItem(pg.ScatterPlotItem(*self._flat(pins), size=6, pen=colours.text, brush=colours.surface))
+        if self.options["Loads"].isChecked():
+            lifted = (np.linspace(*at_rest[name], 11)[[1, -2]] + [0, size / 90, 0] for name in drawing.loaded_members)
+            self._members("Gravity load", lifted, colours.good, 2.5)
+        if self.options["Member names"].isChecked():
+            for name in list(at_rest)[:_MOST_LABELS]:
+                self._text(name, at_rest[name].mean(axis=0), colours.text, (0.5, 0.9))
 
     def _draw_nodes(self) -> None:
         drawing, colours, nodes = self._drawing, theme.colours, self._drawing.nodes
@@ -152,13 +178,18 @@ class StructureView(Plot):
             self.canvas.addItem(pg.ScatterPlotItem(*self._flat([nodes[name]]), **style))
         chosen = self._flat(nodes[name] for name in self._chosen_nodes if name in nodes)
         self.canvas.addItem(pg.ScatterPlotItem(*chosen, size=18, pen=None, brush=translucent(colours.warning, 150)))
-        style = {"size": 6, "pen": colours.text, "brush": colours.surface}
+        style = {"size": 4, "pen": None, "brush": colours.outline if self._on_deformed else colours.text}
         self.canvas.addItem(pg.ScatterPlotItem(*self._flat(nodes.values()), **style))
-        if self.options["Nodes"].isChecked():
+        if self.options["Node names"].isChecked():
             lowest = min(point[1] for point in nodes.values())
             for name in list(nodes)[:_MOST_LABELS]:
                 is_below = nodes[name][1] == lowest  # the side on which no bars are in the way
-                self._text(name, nodes[name], colours.text, (-0.3, 0.1 if is_below else 0.95))
+                self._text(
+                    name,
+                    nodes[name],
+                    colours.text,
+                    (-0.3, 0.1 if is_below else 1.2 if drawing.loaded_members else 0.95),
+                )
 
     def _draw_loads(self, size: float) -> None:
         drawing, colour = self._drawing, theme.colours.good

@@ -15,10 +15,10 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QBuffer, QLocale, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QPixmap
-from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QLayout, QMenu, QSizePolicy, QToolButton, QWidget
 
 from app.theme import icon, theme
-from app.widgets.basics import column, row
+from app.widgets.basics import column, framed, row
 from app.widgets.exports import export, export_table
 from solver.text.numbers import show_number
 from solver.text.tables import join_table
@@ -91,10 +91,16 @@ class Plot(QFrame):
         self._more.setMenu(self.menu)
         self._more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.header = row(self.legend, self._more, grow=self.legend)
-        self.setLayout(column(self.header, self.canvas, grow=self.canvas, margin=4, spacing=0))
+        self._controls: list[QWidget] = [self._more]
+        self._column = column(self.header, self.canvas, grow=self.canvas, margin=4, spacing=0)
+        self.setLayout(self._column)
 
     def add_control(self, widget: QWidget) -> None:
         self.header.insertWidget(self.header.count() - 1, widget)
+
+    def add_footer(self, controls: QLayout) -> None:
+        self._controls.append(framed(controls))
+        self._column.addWidget(self._controls[-1])
 
     def begin(self, x_title: str, y_title: str, *, log_x: bool = False, log_y: bool = False) -> None:
         """Empty the plot for a new picture."""
@@ -106,6 +112,7 @@ class Plot(QFrame):
         self.legend.clear()
         for axis, title, logarithmic in zip(self._axes.values(), self._titles, (log_x, log_y), strict=True):
             axis.logarithmic = logarithmic
+            axis.setZValue(-1000)  # the grid belongs behind the data
             axis.enableAutoSIPrefix(False)
             axis.setPen(colours.outline)
             axis.setTextPen(colours.muted)
@@ -193,9 +200,11 @@ class Plot(QFrame):
         picture = QPixmap(self.size() * 2)
         picture.setDevicePixelRatio(2)
         picture.fill(QColor(theme.colours.surface))
-        self._more.hide()
+        for control in self._controls:
+            control.hide()
         self.render(picture)
-        self._more.show()
+        for control in self._controls:
+            control.show()
         return picture
 
     def _png(self) -> bytes:

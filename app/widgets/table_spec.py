@@ -36,11 +36,12 @@ def text_column(key: str, title: str, **options: Any) -> Column:
 
 def choice_column(key: str, title: str, titles: Mapping[Any, str], **options: Any) -> Column:
     spellings = {str(text).casefold(): value for value, name in titles.items() for text in (value, name)}
+    exact = {name: value for value, name in titles.items()}  # names may differ only in case
 
     def read(text: str, mark: Mark) -> Any:
         if text.strip().casefold() not in spellings:
             raise InputError(f"{quoted(text)} is not one of: {', '.join(titles.values())}.")
-        return spellings[text.strip().casefold()]
+        return exact.get(text.strip(), spellings[text.strip().casefold()])
 
     def show(record: Any) -> str:
         return titles.get(getattr(record, key), str(getattr(record, key)))

@@ -6,6 +6,7 @@ from scipy.special import ndtr
 
 from solver.checks.findings import Finding, formula_findings
 from solver.checks.structure import structure_findings
+from solver.engines.opensees.library import NOT_INSTALLED, is_installed
 from solver.errors import InputError, quoted, suggestion
 from solver.project.analyses import Analysis, Subset
 from solver.project.events import failure_event
@@ -84,6 +85,8 @@ def analysis_findings(project: Project, analysis: Analysis) -> Iterator[Finding]
     if analysis.of is not None and analysis.of not in project.events:
         cause = f"There is no limit state or system {quoted(analysis.of)}. Choose another."
         yield Finding("error", subject, cause, "analyses", row, "of")
+    if analysis.engine == "opensees" and project.structure and not is_installed():
+        yield Finding("error", subject, f"{NOT_INSTALLED}. Choose the built-in engine.", "analyses", row, "engine")
     most = MAX_NUMBERS_PER_LEVEL // max(len(project.variables) + len(project.limit_states), 1)
     if isinstance(analysis, Subset) and analysis.samples_per_level > most:
         cause = f"A model of this size allows {most:,} samples per level. Use fewer, and repeat the run."

@@ -18,7 +18,7 @@ class Evaluator(Protocol):
     batch_size: int  # the most points to ask for at once: bounds memory and the wait after Cancel
 
     def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
-        """`values` has `count` physical values of each variable. May be called from several threads."""
+        """`values` has `count` physical values of each variable."""
 
 
 class NoStructure:

@@ -13,7 +13,7 @@ def read_expression(text: str, shown_in: Unit, mark: Mark = "") -> float | str:
     if is_quantity(text):
         return read_quantity(text, shown_in, mark)
     parsed = formula(text)
-    if parsed.names or "[" in text:
+    if parsed.names or "[" in text or not shown_in.symbol:  # a drift limit stays 1/50
         return text
     # Arithmetic on plain numbers, such as 3*4.5, is meant in the field's unit like any other number.
     value = parsed({}).item() * shown_in.factor

@@ -8,6 +8,8 @@ from solver.errors import InputError
 from solver.probability.designs import Sampling
 from solver.values import Count, Frozen, Label, Number
 
+Engine = Literal["builtin", "opensees"]
+
 
 class _Analysis(Frozen):
     title: ClassVar[str]
@@ -15,6 +17,8 @@ class _Analysis(Frozen):
     name: Label
     id: Label = ""  # ties a result to its analysis through renaming; by default the first name
     of: Label | None = None  # a limit state or system; by default the whole model
+    engine: Engine = "builtin"
+    cross_check: bool = True  # of the built-in engine, in OpenSees
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
 
     @model_validator(mode="before")

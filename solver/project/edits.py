@@ -1,74 +1,72 @@
 """Edits that reach further than one record: whatever refers to a name follows it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from solver.formulas.formula import renamed
 from solver.project.project import Project
 from solver.project.variables import Correlation
+from solver.structure.frame_generator import FramePlan
+from solver.structure.parts import Part
 from solver.structure.truss import Truss
 from solver.values import Frozen
 
 Record = TypeVar("Record", bound=Frozen)
-STRUCTURE_TABLES = ("nodes", "bars", "supports", "loads", "responses")
-_FORMULA_FIELDS = {"nodes": ["x", "y", "z"], "bars": ["modulus", "area"], "loads": ["x", "y", "z"]}
-_NODE_FIELDS = {"bars": ["start", "end"], "supports": ["node"], "loads": ["node"]}
+STRUCTURE_TABLES = frozenset((*Truss.tables, *FramePlan.tables))
 
 
-def _truss(project: Project) -> Truss:
-    assert project.structure is not None
-    return project.structure
-
-
-def records(project: Project, table: str) -> tuple[Any, ...]:
+def records(project: Project, table: str) -> Sequence[Any]:
     """One of the project's lists, or of its structure's."""
-    return getattr(project.structure if table in STRUCTURE_TABLES else project, table, ())
+    if table not in STRUCTURE_TABLES:
+        return getattr(project, table)
+    return project.structure.rows(table) if project.structure else ()
 
 
 def with_tables(project: Project, **tables: Sequence[Any]) -> Project:
-    of_structure = {name: tables.pop(name) for name in STRUCTURE_TABLES if name in tables}
-    structure = {"structure": _truss(project).changed(**of_structure)} if of_structure else {}
+    of_structure = {name: tables.pop(name) for name in STRUCTURE_TABLES & tables.keys()}
+    structure = {"structure": project.structure.with_rows(**of_structure)} if project.structure and of_structure else {}
     return project.changed(**structure, **tables)
 
 
-def _in_formulas(rows: Sequence[Record], fields: Sequence[str], old: str, new: str) -> list[Record]:
-    def follow(row: Record) -> Record:
-        texts = {field: text for field in fields if isinstance(text := getattr(row, field), str) and old in text}
-        return row.changed(**{field: renamed(text, old, new) for field, text in texts.items()}) if texts else row
+def _following(record: Record, fields: Collection[str], follow: Callable[[str], str]) -> Record:
+    def followed(value: Any) -> Any:
+        return (
+            tuple(map(followed, value))
+            if isinstance(value, tuple)
+            else follow(value)
+            if isinstance(value, str)
+            else value
+        )
 
-    return list(map(follow, rows))
+    changes = {field: new for field in fields if (new := followed(getattr(record, field))) != getattr(record, field)}
+    return record.changed(**changes) if changes else record
 
 
-def _in_fields(rows: Sequence[Record], fields: Sequence[str], old: str, new: str) -> list[Record]:
-    def swap(value: Any) -> Any:
-        return tuple(map(swap, value)) if isinstance(value, tuple) else new if value == old else value
-
-    def follow(row: Record) -> Record:
-        changes = {field: swap(getattr(row, field)) for field in fields}
-        return row.changed(**changes) if any(getattr(row, field) != changes[field] for field in fields) else row
-
-    return list(map(follow, rows))
+def _links_to(part: Part, table: str) -> list[str]:
+    return [field for field, target in part.links().items() if target == table]
 
 
 def _following_rename(project: Project, table: str, old: str, new: str) -> dict[str, Any]:
+    def in_formula(text: str) -> str:
+        return renamed(text, old, new) if old in text else text
+
+    def as_name(text: str) -> str:
+        return new if text == old else text
+
     tables: dict[str, Any] = {}
     if table in ("variables", "responses"):
-        tables["limit_states"] = _in_formulas(project.limit_states, ("g", "response", "limit"), old, new)
+        tables["limit_states"] = [_following(it, ("g", "response", "limit"), in_formula) for it in project.limit_states]
     if table == "variables":
-        tables["correlations"] = _in_fields(project.correlations, ("between",), old, new)
-        if project.structure:
-            for name, fields in _FORMULA_FIELDS.items():
-                tables[name] = _in_formulas(records(project, name), fields, old, new)
+        tables["correlations"] = [_following(it, ("between",), as_name) for it in project.correlations]
     if table in ("limit_states", "systems"):
-        tables["systems"] = _in_fields(project.systems, ("members",), old, new)
-        tables["analyses"] = _in_fields(project.analyses, ("of",), old, new)
-    if table == "nodes":
-        for name, fields in _NODE_FIELDS.items():
-            tables[name] = _in_fields(records(project, name), fields, old, new)
-    if table in ("nodes", "bars"):
-        tables["responses"] = [
-            it.changed(at=new) if it.at == old and it.is_of_node == (table == "nodes") else it
-            for it in _truss(project).responses
+        tables["systems"] = [_following(it, ("members",), as_name) for it in project.systems]
+        tables["analyses"] = [_following(it, ("of",), as_name) for it in project.analyses]
+    for name in project.structure.tables if project.structure else ():
+        tables[name] = [
+            _following(it, it.formulas, in_formula)
+            if table == "variables"
+            else _following(it, _links_to(it, table), as_name)
+            for it in records(project, name)
         ]
     return tables
 
@@ -83,7 +81,7 @@ def with_record(project: Project, table: str, row: int, record: Frozen) -> Proje
 
 
 def without_records(project: Project, table: str, rows: Collection[int]) -> Project:
-    """Delete records and what cannot exist without them. A formula that used one stays, and is reported."""
+    """Delete records and what cannot exist without them. Anything else that used one stays, and is reported."""
     old = records(project, table)
     gone = {getattr(old[row], "name", None) for row in rows}
     tables = {table: [record for row, record in enumerate(old) if row not in rows]}
@@ -94,10 +92,13 @@ def without_records(project: Project, table: str, rows: Collection[int]) -> Proj
             system.changed(members=[name for name in system.members if name not in gone])
             for system in tables.get("systems", project.systems)
         ]
-    if table == "nodes":
-        tables["bars"] = [bar for bar in _truss(project).bars if gone.isdisjoint((bar.start, bar.end))]
-        for name in ("supports", "loads"):
-            tables[name] = [it for it in records(project, name) if it.node not in gone]
+    if table == "nodes" and project.structure:
+        for name in {"bars", "members", "supports", "loads", "masses"}.intersection(project.structure.tables):
+            tables[name] = [
+                it
+                for it in records(project, name)
+                if gone.isdisjoint(getattr(it, key) for key in _links_to(it, "nodes"))
+            ]
     return with_tables(project, **tables)
 
 

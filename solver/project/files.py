@@ -143,7 +143,7 @@ def _place_in_words(data: Any, place: tuple[str | int, ...]) -> str:
             data = data[step] if isinstance(data, list) and step < len(data) else None
             name = data.get("name") if isinstance(data, dict) else None
             words.append(f"entry {step + 1}" + (f" ({quoted(name)})" if name else ""))
-        elif not isinstance(data, dict) or step != data.get("method"):  # pydantic names the method as a step
+        elif not isinstance(data, dict) or step not in (data.get("method"), data.get("kind")):  # pydantic adds these
             data = data.get(step) if isinstance(data, dict) else None
             words.append(step[:60])
     return ", ".join(words)

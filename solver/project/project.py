@@ -17,6 +17,7 @@ from solver.project.analyses import Analysis
 from solver.project.limit_states import MAX_LIMIT_STATES, LimitState, System
 from solver.project.results import Result
 from solver.project.variables import Correlation, Variable
+from solver.structure.frame import Frame
 from solver.structure.truss import Truss
 from solver.text.units import Dimension
 from solver.values import Array, Frozen, Note, require_unique
@@ -31,6 +32,7 @@ _COSMETIC: dict[str, Any] = {
     **dict.fromkeys(("title", "description", "analyses", "results"), True),
     "variables": {"__all__": {"description", "display_unit"}},
     "limit_states": {"__all__": {"display_unit"}},
+    "structure": {"sections": {"__all__": {"profile"}}, "histories": {"__all__": {"display_unit"}}},
 }
 
 
@@ -41,7 +43,7 @@ class Project(Frozen):
     description: Note = ""
     variables: Annotated[tuple[Variable, ...], Field(max_length=MAX_VARIABLES)] = ()
     correlations: Annotated[tuple[Correlation, ...], Field(max_length=20_000)] = ()
-    structure: Truss | None = None
+    structure: Annotated[Truss | Frame, Field(discriminator="kind")] | None = None
     limit_states: Annotated[tuple[LimitState, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
     systems: Annotated[tuple[System, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
     analyses: Annotated[tuple[Analysis, ...], Field(max_length=MAX_ANALYSES)] = ()

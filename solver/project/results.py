@@ -51,6 +51,21 @@ class Level(Frozen):
     curve: tuple[tuple[float, Probability], ...] = ()  # points (b, P(g <= b))
 
 
+class UnsolvedSample(Frozen):
+    cause: str
+    values: tuple[float, ...]  # of all variables
+
+
+class CrossCheck(Frozen):
+    """The samples nearest the limit state, solved again in OpenSees."""
+
+    samples: int = 0
+    unsolved: int = 0
+    response: str = ""  # the one that differs most
+    difference: float = 0.0  # relative
+    obstacle: str = ""  # why there was no comparison
+
+
 class Estimate(Frozen):
     """What a method returns."""
 
@@ -91,6 +106,9 @@ class Result(Estimate):
     g_unit: UnitSymbol = ""
     evaluations: int
     unsolved: dict[str, int] = Field(default_factory=dict)  # by cause
+    unsolved_samples: tuple[UnsolvedSample, ...] = ()  # the first few
+    reused: int = 0  # of the evaluations, those found in the store
+    cross_check: CrossCheck | None = None
     seconds: float
     fingerprint: str
     program: str

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -34,6 +34,8 @@ class Population:
 
 
 class Sampler(Protocol):
+    always_moves: ClassVar[bool]  # whether every candidate differs from its state
+
     def start_level(self) -> None: ...
 
     def propose(self, u: Array, rng: np.random.Generator) -> Array:
@@ -44,6 +46,8 @@ class Sampler(Protocol):
 
 class AdaptiveConditional:
     """v = sqrt(1 - s^2) u + s N(0, 1), with s tuned towards 44 % acceptance (Papaioannou et al. 2015)."""
+
+    always_moves: ClassVar[bool] = True
 
     def __init__(self) -> None:
         self._step = 0.6
@@ -64,6 +68,7 @@ class AdaptiveConditional:
 class ModifiedMetropolis:
     """A random walk accepted or refused in each component on its own (Au and Beck 2001)."""
 
+    always_moves: ClassVar[bool] = False
     spread: float
 
     def start_level(self) -> None:
@@ -87,15 +92,16 @@ class Chains:
     def step(self, current: Population, threshold: float) -> tuple[Population, int]:
         """The next states, and how many moved. A refused chain repeats its state: redrawing would bias it."""
         candidates = self.sampler.propose(current.u, self.rng)
-        changed = (candidates != current.u).any(axis=0)
-        if changed.all():
+        if self.sampler.always_moves:
             margins = self.problem.margins(candidates)
-        else:  # a point that has not moved needs no new model run
-            margins = current.margins.copy()
+            g = self.problem.g(margins, self.scales)
+            moved = g <= threshold
+        else:  # a point that has not changed needs no new model run
+            changed, margins = (candidates != current.u).any(axis=0), current.margins.copy()
             if changed.any():
                 margins[:, changed] = self.problem.margins(candidates[:, changed])
-        g = self.problem.g(margins, self.scales)
-        moved = changed & (g <= threshold)
+            g = self.problem.g(margins, self.scales)
+            moved = changed & (g <= threshold)
         moves = np.count_nonzero(moved)
         self.sampler.learn(moves / moved.size)
         u, margins = np.where(moved, candidates, current.u), np.where(moved, margins, current.margins)

@@ -21,40 +21,34 @@ class _Count:
         self._problem = problem
         self._marks = np.unique(np.geomspace(min(10, planned), planned, _CHECKPOINTS).round().astype(np.int64))
         self._history: list[tuple[int, int]] = []
-        self._scales = np.empty(0)
         self._by_limit_state = np.zeros(1)
         self._kept: list[tuple[Array, Array]] = []
-        self._room_for_failures = problem.samples_to_keep(2)
+        self._first = self._room_for_failures = problem.samples_to_keep(2)
         self.samples = self._failures = self._unsolved = 0
 
     def add(self, u: Array) -> None:
+        """What is counted and kept does not depend on how the samples are split into batches."""
         margins = self._problem.margins(u)
-        if not self.samples:
-            self._scales = self._problem.scales(margins)
-        g = self._problem.g(margins, self._scales)
+        g = self._problem.g(margins, np.ones(len(margins)))
         failed = np.flatnonzero(g <= 0)
         marks = self._marks[(self._marks > self.samples) & (self._marks <= self.samples + g.size)]
         failures_at_marks = self._failures + np.searchsorted(failed, marks - self.samples)
         self._history += zip(marks.tolist(), failures_at_marks.tolist(), strict=True)
-        self._keep(u, g, failed)
+        first = np.arange(min(max(self._first - self.samples, 0), g.size))
+        later = failed[failed >= first.size][: self._room_for_failures]
+        if (kept := np.concatenate([first, later])).size:
+            self._kept.append((u[:, kept], margins[:, kept]))
+            self._room_for_failures -= later.size
         self._by_limit_state = self._by_limit_state + (margins[:, failed] <= 0).sum(axis=1)
         self._unsolved += int(np.isinf(g[failed]).sum())
         self._failures += failed.size
         self.samples += g.size
 
-    def _keep(self, u: Array, g: Array, failed: np.ndarray) -> None:
-        if not self._kept:
-            first = self._problem.samples_to_keep(2)
-            self._kept.append((u[:, :first].copy(), g[:first].copy()))
-            failed = failed[failed >= first]
-        if (failed := failed[: self._room_for_failures]).size:
-            self._kept.append((u[:, failed], g[failed]))
-            self._room_for_failures -= failed.size
-
     def estimate(self, status: Status) -> Estimate:
         failures, samples = self._failures, self.samples
-        u, g = (np.concatenate(arrays, axis=-1) for arrays in zip(*self._kept, strict=True))
-        is_later_failure = np.arange(g.size) >= self._kept[0][1].size
+        u, margins = (np.concatenate(arrays, axis=-1) for arrays in zip(*self._kept, strict=True))
+        g = self._problem.g(margins, self._problem.scales(margins[:, : self._first]))
+        is_later_failure = np.arange(g.size) >= self._first
         return Estimate(
             status=status,
             failure_probability=failures / samples or None,
@@ -85,7 +79,10 @@ def monte_carlo(problem: Problem, options: MonteCarlo, report: Report) -> Estima
     """The binomial interval is exact for random sampling, and on the safe side for LHS and Sobol points."""
     rng = np.random.default_rng(options.seed)
     count = _Count(problem, options.samples)
+    problem.planned = options.samples
     for u in normal_blocks(options.sampling, problem.dimension, options.samples, rng):
-        count.add(u)
-        report(count.samples / options.samples, lambda: count.estimate("running"))
+        size = problem.batch_size
+        for start in range(0, u.shape[1], size):
+            count.add(u[:, start : start + size])
+            report(lambda: count.estimate("running"))
     return count.final()

@@ -9,11 +9,12 @@ from solver.execution.evaluator import Evaluator
 from solver.formulas.formula import formula
 from solver.project.events import FailureEvent
 from solver.project.project import Project
-from solver.project.results import Estimate, Samples
+from solver.project.results import Estimate, Samples, UnsolvedSample
 from solver.values import Array, Indices, Mask
 
-# Told the share of the work that is done, and how to get the estimate so far.
-Report = Callable[[float, Callable[[], Estimate]], None]
+# Told, whenever there is news, how to get the estimate so far.
+Report = Callable[[Callable[[], Estimate]], None]
+_NUMBERS_OF_UNSOLVED_SAMPLES = 5000
 
 
 class Problem:
@@ -27,7 +28,16 @@ class Problem:
         self._evaluator = evaluator
         self.dimension = self._joint.dimension
         self.evaluations = 0
+        self.planned = 1.0  # the evaluations that the method expects to need in all
         self.unsolved: Counter[str] = Counter()
+        self.unsolved_samples: list[UnsolvedSample] = []
+
+    @property
+    def batch_size(self) -> int:
+        return self._evaluator.batch_size
+
+    def share_done(self, of_this_batch: int = 0) -> float:
+        return min((self.evaluations + of_this_batch) / self.planned, 1.0)
 
     def margins(self, u: Array) -> Array:
         count = u.shape[1]
@@ -43,14 +53,19 @@ class Problem:
                 f"the formula of {name} was undefined or infinite": ~np.isfinite(row)
                 for name, row in zip(self._formulas, margins, strict=True)
             }
-            margins[:, self._count_unsolved(evaluation.unsolved | undefined, count)] = np.nan
+            margins[:, self._count_unsolved(evaluation.unsolved | undefined, values, count)] = np.nan
         return margins
 
-    def _count_unsolved(self, causes: dict[str, Mask], count: int) -> Mask:
+    def _count_unsolved(self, causes: dict[str, Mask], values: dict[str, Array], count: int) -> Mask:
         """Count each point under its first cause only."""
         counted = np.zeros(count, dtype=bool)
         for cause, points in causes.items():
-            self.unsolved += Counter({cause: int(np.count_nonzero(points & ~counted))})
+            new = np.flatnonzero(points & ~counted)
+            self.unsolved += Counter({cause: new.size})
+            room = min(200, _NUMBERS_OF_UNSOLVED_SAMPLES // len(self._variables)) - len(self.unsolved_samples)
+            for index in new[:room]:
+                inputs = np.nan_to_num([values[name][index] for name in self._variables])
+                self.unsolved_samples.append(UnsolvedSample(cause=cause, values=inputs.tolist()))
             counted |= points
         return counted
 

@@ -55,13 +55,14 @@ class _Run:
     def stalled(self) -> bool:
         return self.levels[-1].conditional == 1
 
-    def descend(self) -> Iterator[float]:
-        """Yields the levels done so far, with fractions, after each step of the chains."""
-        yield 1.0
+    def descend(self) -> Iterator[None]:
+        """Yields after each level."""
+        yield
         while not (self.reached_failure or self.stalled) and len(self.levels) < self._options.max_levels:
-            yield from self._next_level()
+            self._next_level()
+            yield
 
-    def _next_level(self) -> Iterator[float]:
+    def _next_level(self) -> None:
         size, burn_in = self._options.samples_per_level, self._options.burn_in
         threshold, chains = self.levels[-1].threshold, len(self.below)
         # Shuffled, because the first chains take one step more when `size` does not divide evenly.
@@ -73,9 +74,7 @@ class _Run:
             current, moved = self._chains.step(current if width == chains else current[np.arange(width)], threshold)
             states = [current] if step < burn_in else [*states, current]
             moves += moved
-            yield len(self.levels) + step / len(widths)
         self._close_level(Population.joined(states), chains, moves / sum(widths))
-        yield len(self.levels)
 
     def _close_level(self, population: Population, chains: int = 0, acceptance: float | None = None) -> None:
         g, size = population.g, len(population)
@@ -185,6 +184,11 @@ def _not_reached(run: _Run) -> Estimate:
     )
 
 
+def _evaluations(options: Subset, levels: float) -> float:
+    size = options.samples_per_level
+    return options.repeats * (size + (levels - 1) * (size + (options.burn_in - 1) * options.chains))
+
+
 def subset_simulation(problem: Problem, options: Subset, report: Report) -> Estimate:
     runs = _Runs(problem, options)
     first: _Run | None = None
@@ -193,12 +197,13 @@ def subset_simulation(problem: Problem, options: Subset, report: Report) -> Esti
         assert first is not None
         return estimate.changed(levels=first.levels, samples=first.samples(), runs=runs.probabilities)
 
-    for repeat, rng in enumerate(np.random.default_rng(options.seed).spawn(options.repeats)):
+    problem.planned = _evaluations(options, 4)
+    for rng in np.random.default_rng(options.seed).spawn(options.repeats):
         run = _Run(problem, options, rng)
         first = first or run
-        for done in run.descend():
-            share = min(done / first.levels_expected(), 1.0)
-            report((repeat + share) / options.repeats, lambda: with_first_run(Estimate(status="running")))
+        for _ in run.descend():
+            problem.planned = _evaluations(options, first.levels_expected())
+            report(lambda: with_first_run(Estimate(status="running")))
         if not run.reached_failure:
             return _not_reached(run)
         runs.add(run)

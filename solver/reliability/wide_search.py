@@ -34,12 +34,12 @@ def _failures(problem: Problem, beta: float, count: int, rng: np.random.Generato
 def cross_checked(estimate: Estimate, problem: Problem, count: int, rng: np.random.Generator) -> Estimate:
     """The estimate itself if `count` wide samples do not contradict it, otherwise one from fresh wide samples."""
     assert estimate.beta is not None and estimate.interval is not None
-    unsolved = problem.unsolved.copy()
+    unsolved = problem.unsolved.copy(), problem.unsolved_samples.copy()
     for size in (count, 4 * count, 40 * count):  # a suspicion must survive two larger, fresh samples
         weights, margins = _failures(problem, estimate.beta, size, rng)
         probability = min(float(weights.sum()), 1.0)
         if probability <= _CONTRADICTION * estimate.interval[1]:
-            problem.unsolved = unsolved  # these far-out samples play no part in the answer
+            problem.unsolved, problem.unsolved_samples = unsolved  # far-out samples that play no part in the answer
             return estimate
     concentration = float(((weights / weights.sum()) ** 2).sum())
     cov = math.sqrt(max(concentration - 1 / size, 0))

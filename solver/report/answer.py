@@ -6,6 +6,7 @@ from solver.project.analyses import Analysis, MonteCarlo
 from solver.project.results import Result, reliability_index
 
 SAMPLING_TITLES = {"random": "Random", "lhs": "Latin hypercube", "sobol": "Sobol sequence"}
+ENGINE_TITLES = {"builtin": "Built-in engine", "opensees": "OpenSees"}
 SAMPLER_TITLES = {"adaptive": "Adaptive conditional sampling", "mmh": "Modified Metropolis-Hastings"}
 
 
@@ -65,11 +66,21 @@ def method_text(analysis: Analysis) -> str:
 
 
 def effort(result: Result) -> str:
+    stored = f" ({result.reused:,} of them stored earlier)" if result.reused else ""
+    engine = " on OpenSees" if result.analysis.engine == "opensees" else ""
     cov = f"CoV of Pf {100 * result.cov:.2g} %, " if result.cov and result.cov < 0.995 else ""
     return (
-        f"{method_text(result.analysis)}: {cov}{result.evaluations:,} model runs "
+        f"{method_text(result.analysis)}: {cov}{result.evaluations:,} model runs{engine}{stored} "
         f"in {duration_text(result.seconds)}, seed {result.analysis.seed}."
     )
+
+
+def cross_check_text(result: Result) -> str:
+    check = result.cross_check
+    if check is None or check.obstacle:
+        return f"Not checked on a second engine: {check.obstacle}." if check else ""
+    difference = f"{100 * check.difference:.2g} %" if check.difference >= 1e-6 else "less than 0.0001 %"
+    return f"OpenSees differs by {difference} in {check.response}, on the {check.samples} samples nearest the limit."
 
 
 def scatter_of_runs(runs: tuple[float, ...]) -> tuple[float, float]:

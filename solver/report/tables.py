@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from solver.project.results import Result
 from solver.text.units import unit
 
-Row = list[object]
+Row = list[str | float]
 
 
 def sample_table(result: Result) -> Iterator[Row]:
@@ -17,3 +17,12 @@ def sample_table(result: Result) -> Iterator[Row]:
     columns = [row / it.unit.factor for it, row in zip(result.variables, samples.values, strict=True)]
     for index, *numbers in zip(samples.group.tolist(), *columns, samples.g / g_unit.factor, strict=True):
         yield [index + 1 if result.levels else ("first samples", "later failures")[index], *numbers]
+
+
+def unsolved_table(result: Result) -> Iterator[Row]:
+    yield ["Cause", *(it.unit.titled(it.name) for it in result.variables)]
+    for sample in result.unsolved_samples:
+        yield [
+            sample.cause,
+            *(value / it.unit.factor for it, value in zip(result.variables, sample.values, strict=False)),
+        ]

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from solver.structure.truss import Bar, Direction, Load, Node, Response, Support, Truss
+from solver.structure.parts import Direction, Load, Node, Support
+from solver.structure.truss import Bar, Response, Truss
 from solver.values import Count, Expression, Frozen, Number
 
 Layout = Literal["warren", "pratt", "howe", "space_girder", "tower"]

@@ -50,8 +50,9 @@ STRESS = FORCE / AREA
 MOMENT = FORCE * LENGTH
 ACCELERATION = LENGTH / TIME**2
 MASS = FORCE / ACCELERATION
-_NAMED = {STRESS: "Pa", MASS: "kg", MASS / LENGTH**3: "kg/m³"}
+_NAMED = {STRESS: "Pa", TIME**-1: "Hz", MASS: "kg", MASS / LENGTH**3: "kg/m³"}
 
+GRAVITY = 9.80665
 _POUND, _INCH = 4.4482216152605, 0.0254
 _FACTORS: dict[Dimension, dict[str, float]] = {
     PURE: {"1": 1, "%": 0.01, "‰": 1e-3, "rad": 1, "mrad": 1e-3, "deg": math.pi / 180, "°": math.pi / 180},
@@ -65,12 +66,33 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     MASS: {"kg": 1, "t": 1e3},
     TIME: {"s": 1, "min": 60, "h": 3600, "day": 86_400, "year": 365.25 * 86_400},
     TIME**-1: {"Hz": 1},
-    ACCELERATION: {"g": 9.80665},
+    ACCELERATION: {"g": GRAVITY},
     TEMPERATURE: {"K": 1},
 }
 COMMON_UNITS = (
     *("kN", "N", "MN", "kNm", "kN/m", "kN/m²", "kN/m³", "MPa", "GPa", "kPa", "N/mm²", "m", "cm", "mm"),
-    *("m²", "cm²", "mm²", "cm³", "mm³", "cm⁴", "mm⁴", "kg", "t", "kg/m³", "s", "deg", "%", "kip", "ksi", "in"),
+    *(
+        "m²",
+        "cm²",
+        "mm²",
+        "cm³",
+        "mm³",
+        "cm⁴",
+        "mm⁴",
+        "kg",
+        "t",
+        "kg/m³",
+        "s",
+        "Hz",
+        "g",
+        "m/s²",
+        "cm/s²",
+        "deg",
+        "%",
+        "kip",
+        "ksi",
+        "in",
+    ),
 )
 # What the window shows where the user has not chosen.
 _USUAL = {LENGTH: "mm", AREA: "mm²", FORCE: "kN", STRESS: "MPa", MOMENT: "kNm", FORCE / LENGTH: "kN/m"}

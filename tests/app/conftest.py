@@ -33,6 +33,7 @@ def start(qtbot, prepared):
     yield start
     for window in windows:
         window.runner.stop()
+        window.document.at_means.stop()
         window.autosave.discard()
         window.hide()
         window.deleteLater()

@@ -19,7 +19,7 @@ def test_both_methods_find_the_truss_pf(capsys):
     analyses = json.loads(capsys.readouterr().out)["analyses"]
     assert [it["method"] for it in analyses] == ["subset", "monte_carlo"]
     for it in analyses:
-        keys = "name method status pf beta interval evaluations unconverged seconds warnings"
+        keys = "name method status pf beta interval evaluations unconverged seconds warnings reused cross_check"
         assert list(it) == keys.split()
         width = it["interval"][1] - it["interval"][0]  # about four standard errors
         assert abs(it["pf"] - TRUSS_PF) < width < TRUSS_PF / 2
@@ -66,6 +66,6 @@ def test_kernels_are_cached_in_a_user_folder_and_no_console_is_needed(tmp_path):
         "sys.stdout = sys.stderr = None; from app.cli import main;"
         "sys.exit(main(['run', sys.argv[2], '--analysis', 'Subset Simulation']) or 3 * ('PySide6' in sys.modules))"
     )
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment = {name: value for name, value in os.environ.items() if "CACHE" not in name}
     assert subprocess.run([sys.executable, "-c", script, tmp_path, TRUSS], cwd=ROOT, env=environment).returncode == 0
     assert list(tmp_path.rglob("*.nbi"))

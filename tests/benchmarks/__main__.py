@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-NAMES = ("subset", "formulas", "truss", "window")
+NAMES = ("subset", "formulas", "truss", "window", "frames", "agreement", "scaling")
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 
 

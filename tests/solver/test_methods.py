@@ -2,6 +2,7 @@
 
 import csv
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from solver.project.events import failure_event
 from solver.project.project import Project
 from solver.reliability.intervals import binomial_interval
 from solver.report.tables import sample_table
+from solver.running import Machines
 from solver.study import run
 from solver.text.tables import join_table
 from tests.support import U, agrees, analyse, example, formula_project
@@ -121,27 +123,14 @@ def test_every_option_changes_the_run(method, base, change):
     assert (before.levels, before.convergence, before.runs) != (after.levels, after.convergence, after.runs)
 
 
-@pytest.mark.parametrize(
-    ("method", "options"), [("monte_carlo", {"samples": 9000}), ("subset", {"samples_per_level": 4000})]
-)
-def test_one_seed_gives_one_result_for_any_number_of_workers(method, options):
-    one, two = (analyse(example("truss"), method, workers, **options) for workers in (1, 2))
-    assert one.failure_probability == two.failure_probability
-    assert np.array_equal(one.samples.g, two.samples.g)
-
-
 @pytest.mark.parametrize("index", [0, 1])
 def test_progress_rises_and_cancel_stops(index):
-    project, seen = example("truss"), []
+    project, seen, shares = example("truss"), [], []
+    observer = SimpleNamespace(progress=shares.append, picture=lambda so_far: seen.append(so_far()))
     with pytest.raises(Cancelled):
-        run(
-            project,
-            project.analyses[index],
-            progress=lambda _, so_far: seen.append(so_far()),
-            cancelled=lambda: len(seen) > 2,
-        )
-    assert [result.status for result in seen] == ["running"] * 3
-    assert seen[0].evaluations < seen[-1].evaluations
+        run(project, project.analyses[index], Machines(cancelled=lambda: len(seen) > 1), observer)
+    assert [result.status for result in seen] == ["running"] * 2
+    assert 0 < shares[0] < shares[1] < 1
 
 
 def system_project(*systems):

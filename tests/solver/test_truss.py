@@ -4,7 +4,8 @@ from scipy.stats import norm
 
 from solver import InputError, solve_at_means
 from solver.checks.readiness import model_findings
-from solver.engines.builtin.truss import INVALID, SINGULAR, BuiltinTruss
+from solver.engines.builtin.truss import SINGULAR, BuiltinTruss
+from solver.engines.columns import INVALID
 from solver.formulas.formula import formula
 from solver.project.edits import with_record, with_tables, without_records
 from solver.project.project import Project

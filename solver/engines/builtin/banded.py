@@ -21,5 +21,5 @@ def solve_banded(bands: Array, loads: Array) -> tuple[Array, Mask]:
 
     from solver.engines.builtin.banded_lanes import solve_lanes
 
-    solve_lanes(bands, loads)
+    solve_lanes(bands, loads, np.empty(bands.shape[-1]))
     return loads, ~(bands[:, 0] > least_pivots).all(axis=0)

@@ -1,16 +1,13 @@
 """The banded L D L' solution of many systems at once. Samples are the last axis, which vectorises."""
 
-import numpy as np
-
-from solver.engines.builtin.compiled import kernel
+from solver.engines.builtin.compiled import inlined, kernel
 from solver.values import Array
 
 
 @kernel
-def solve_lanes(bands: Array, loads: Array) -> None:
-    """Leaves the pivots in `bands[:, 0]` and the solutions in `loads`."""
+def solve_lanes(bands: Array, loads: Array, ratio: Array) -> None:
+    """Leaves the pivots in `bands[:, 0]` and the solutions in `loads`. `ratio` is working space."""
     size, width, lanes = bands.shape
-    ratio = np.empty(lanes)
     for column in range(size):
         reach = min(width, size - column)
         for below in range(1, reach):
@@ -26,7 +23,7 @@ def solve_lanes(bands: Array, loads: Array) -> None:
             loads[column, lane] /= bands[column, 0, lane]
 
 
-@kernel
+@inlined
 def _subtract(target: Array, first: Array, second: Array) -> None:
     for lane in range(target.size):
         target[lane] -= first[lane] * second[lane]

@@ -4,14 +4,28 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from platformdirs import user_cache_path
+
+from solver.folders import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# The program's own folder may be read-only.
 _config: Any = numba.config
-_config.CACHE_DIR = _config.CACHE_DIR or str(user_cache_path("BetaFrame", appauthor=False) / "kernels")
+_config.CACHE_DIR = str(kernel_folder())
+
+# Without numba's runtime nothing can allocate, and no time goes into counting references.
+_BARE: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Called from Python, and cached."""
+    return cast(Function, numba.njit(cache=True, nogil=True, **_BARE)(function))
+
+
+def routine(function: Function) -> Function:
+    """Called from kernels only."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_BARE)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A routine small or hot enough to be copied into its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_BARE)(function))

@@ -3,7 +3,7 @@
 The last axis of every array is the sample; it has length one where all samples agree.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -12,31 +12,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from solver.engines.builtin.banded import solve_banded
+from solver.engines.columns import INVALID, Column, for_each_sample
 from solver.execution.evaluator import Evaluation
-from solver.formulas.formula import formula
-from solver.structure.truss import AXES, Response, Truss
+from solver.structure.parts import AXES
+from solver.structure.truss import Response, Truss
 from solver.values import Array, Indices, Mask
 
-INVALID = "a modulus, area or length was not positive, or an input was undefined"
 SINGULAR = "the truss became a mechanism"
-
-
-class _Column:
-    """A list of expressions, of which each distinct formula is evaluated once."""
-
-    def __init__(self, expressions: Iterable[float | str]) -> None:
-        listed = list(expressions)
-        self._constants = np.array([0.0 if isinstance(it, str) else it for it in listed]).reshape(-1, 1)
-        self._rows: dict[str, list[int]] = {}
-        for row, expression in enumerate(listed):
-            if isinstance(expression, str):
-                self._rows.setdefault(expression, []).append(row)
-
-    def __call__(self, values: Mapping[str, Array], count: int) -> Array:
-        column = np.repeat(self._constants, count if self._rows else 1, axis=1)
-        for text, rows in self._rows.items():
-            column[rows] = formula(text)(values)
-        return column
 
 
 @dataclass(frozen=True)
@@ -47,6 +29,12 @@ class TrussInputs:
     areas: Array  # bar, sample
     lengths: Array  # bar, sample
     cosines: Array  # bar, axis, sample
+
+    def are_possible(self, count: int) -> Mask:
+        possible = np.ones(count, dtype=bool) & (np.abs(self.loads) < 1e30).all(axis=(0, 1))
+        for size in (self.moduli, self.areas, self.lengths):
+            possible &= (size.min(axis=0) > 1e-30) & (size.max(axis=0) < 1e30)
+        return possible
 
 
 @dataclass(frozen=True)
@@ -59,10 +47,6 @@ class TrussState:
 
 def _summation(targets: Indices, sources: Indices, signs: Array, shape: tuple[int, int]) -> sparse.csr_array:
     return sparse.csr_array((signs, (targets, sources)), shape=shape)
-
-
-def _for_each_sample(array: Array, count: int) -> Array:
-    return np.ascontiguousarray(array) if array.shape[-1] == count else np.repeat(array, count, axis=-1)
 
 
 class BuiltinTruss:
@@ -81,10 +65,10 @@ class BuiltinTruss:
         for support in truss.supports:
             self.held[self._nodes[support.node]] |= [getattr(support, axis) for axis in truss.axes]
 
-        self._coordinates = _Column(getattr(node, axis) for node in truss.nodes for axis in truss.axes)
-        self._loads = _Column(getattr(load, axis) for load in truss.loads for axis in truss.axes)
-        self._moduli = _Column(bar.modulus for bar in truss.bars)
-        self._areas = _Column(bar.area for bar in truss.bars)
+        self._coordinates = Column(getattr(node, axis) for node in truss.nodes for axis in truss.axes)
+        self._loads = Column(getattr(load, axis) for load in truss.loads for axis in truss.axes)
+        self._moduli = Column(bar.modulus for bar in truss.bars)
+        self._areas = Column(bar.area for bar in truss.bars)
 
         freedoms = np.arange(self.held.size).reshape(self._shape)
         loaded = freedoms[[self._nodes[load.node] for load in truss.loads]].ravel()
@@ -131,19 +115,17 @@ class BuiltinTruss:
     def _bands(self, stiffness: Array, cosines: Array, count: int) -> Array:
         terms = stiffness[:, None, None] * (cosines[:, :, None] * cosines[:, None, :])
         bands = self._assemble @ terms.reshape(-1, terms.shape[-1])
-        return _for_each_sample(bands, count).reshape(-1, self._width, count)
+        return for_each_sample(bands, count).reshape(-1, self._width, count)
 
     def solve(self, values: Mapping[str, Array], count: int) -> TrussState:
         given = self.inputs(values, count)
         displacements = np.zeros((self.held.size, count))
-        singular = np.zeros(count, dtype=bool)
+        valid, singular = given.are_possible(count), np.zeros(count, dtype=bool)
         with np.errstate(all="ignore"):
             stiffness = given.moduli * given.areas / given.lengths
-            valid = ~singular & ((given.areas > 0) & (stiffness > 1e-50) & (stiffness < 1e50)).all(axis=0)
-            valid &= (np.abs(given.loads) < 1e50).all(axis=(0, 1))
             if self._free.size:
                 bands = self._bands(stiffness, given.cosines, count)
-                loads = _for_each_sample(given.loads.reshape(self.held.size, -1)[self._free], count)
+                loads = for_each_sample(given.loads.reshape(self.held.size, -1)[self._free], count)
                 displacements[self._free], singular = solve_banded(bands, loads)
             displacements[:, ~valid | singular] = np.nan
             moved = displacements.reshape(*self._shape, count)

@@ -1,0 +1,158 @@
+"""What is done to a frame: the kind of analysis, its spectrum, and its histories."""
+
+from contextlib import suppress
+
+import numpy as np
+from PySide6.QtWidgets import QTabWidget
+
+from app.document import Document
+from app.editors.frame_tables import names_in
+from app.editors.histories import HistoryList
+from app.editors.part_form import PartForm, add_expressions, fields_in_use
+from app.theme import theme
+from app.widgets.basics import Choice, column, framed, label, row, scrolling
+from app.widgets.page import Page
+from app.widgets.plot import Plot
+from app.widgets.points_edit import PointsEdit
+from solver.checks.findings import Finding
+from solver.errors import InputError
+from solver.seismic.spectra import GB_ALPHA_MAX, GB_CORNER_PERIODS, GB_INTENSITIES, GB_SITES, SampledSpectrum
+from solver.structure.frame import Frame
+from solver.text.units import GRAVITY, unit
+
+_KINDS = {"static": "Static", "modal": "Modal", "pushover": "Pushover", "time_history": "Time history"}
+_ABOUT = {
+    "static": "Gravity, then the lateral loads, with yielding and P-Δ.",
+    "modal": "Natural frequencies of the unloaded frame.",
+    "pushover": "Gravity, then the roof is pushed sideways by forces in proportion to mass times the pattern.",
+    "time_history": "Gravity, then ground motion and dynamic loads. Responses are peaks over time.",
+}
+_CODES = {"gb50011": "GB 50011-2010", "en1998": "Eurocode 8", "asce7": "ASCE 7-16", "table": "A table"}
+_LOOK_UP = "Look up…"
+_EARTHQUAKES = {
+    (level, intensity, value): f"{level}, intensity {intensity}: {value:g}"
+    for level, values in GB_ALPHA_MAX.items()
+    for intensity, value in zip(GB_INTENSITIES, values, strict=True)
+}
+_SITES = {
+    (rare, group, site, round(value + extra, 2)): f"Group {group}, site {site}{rare}: {value + extra:.2f} s"
+    for rare, extra in (("", 0), (", rare", 0.05))
+    for group, values in GB_CORNER_PERIODS.items()
+    for site, value in zip(GB_SITES, values, strict=True)
+}
+
+
+def _procedure_form(page: Page) -> PartForm:
+    form = PartForm(page, "procedure")
+
+    def directions() -> dict[str, str]:
+        return {
+            it: it for it in ("+x", "-x", "+z", "-z") if page.project.structure and it[1] in page.project.structure.axes
+        }
+
+    def motions() -> dict[str | None, str]:
+        return {None: "None"} | names_in(page.project, "histories")
+
+    form.choice("kind", "Analysis", _KINDS)
+    form.choice("direction", "Direction", directions)
+    form.choice("pattern", "Pattern", {"modal": "Modal", "uniform": "Uniform", "triangular": "Triangular"})
+    form.choice("target", "Read responses at", {"n2": "The N2 target", "limit": "The end of the push"})
+    form.number("push_limit", "Push the roof at most", "A sample whose target lies further counts as failed.", "mm")
+    form.number("push_step", "In steps of", "", "mm")
+    for axis in "xz":
+        form.choice(f"motion_{axis}", f"Ground motion in {axis}", motions, "Define it on the tab Histories.")
+    form.number("duration", "Duration", "", "s")
+    form.number("time_step", "Time step", "A twentieth of the shortest period that matters, or less.", "s")
+    form.choice(
+        "damping_by", "Rayleigh damping by", {"ratio": "A ratio at two modes", "coefficients": "Its coefficients"}
+    )
+    add_expressions(
+        form, page, {"damping": ("Damping ratio", "%", "Of critical, at both modes of the unloaded frame.")}
+    )
+    form.count("first_mode", "At mode")
+    form.count("second_mode", "And at mode")
+    rayleigh = {
+        "mass_damping": ("On mass", "1/s", ""),
+        "stiffness_damping": ("On stiffness", "s", "The committed tangent."),
+    }
+    add_expressions(form, page, rayleigh | {"mass_factor": ("Gravity load as mass", "%", "")})
+    form.count("modes", "Frequencies to report")
+    form.number("tolerance", "Tolerance", "Iteration ends when the norm of the displacement correction is below this.")
+    return form
+
+
+class _SpectrumForm(PartForm):
+    def __init__(self, page: Page) -> None:
+        super().__init__(page, "spectrum", 260)
+        self.choice("code", "Spectrum", _CODES)
+        for key, title, field, entries in (
+            ("earthquake", "Earthquake", "alpha_max", _EARTHQUAKES),
+            ("site", "Site", "corner_period", _SITES),
+        ):
+            self.look_up(key, title, field, {None: _LOOK_UP} | entries)
+        self.choice("spectrum_type", "Type", {1: "Type 1", 2: "Type 2"})
+        self.choice("ground", "Ground", {it: it for it in "ABCDE"})
+        points = PointsEdit(lambda: unit("g"), lambda read: self.change("points", "The table", read))
+        self.add("points", "Period [s], Sa [g]", points, points.show_points)
+        fields = {
+            "alpha_max": ("α max", "", "The greatest seismic influence coefficient."),
+            "corner_period": ("Corner period", "s", "Tg or TC: where the plateau ends."),
+            "ground_acceleration": ("Ground acceleration ag", "g", "On ground A, with the importance factor."),
+            "sds": ("SDS, in g", "", ""),
+            "sd1": ("SD1, in g", "", ""),
+            "long_period": ("TL", "s", ""),
+            "damping": ("Damping ratio", "%", ""),
+            "scale": ("Multiply by", "", "For the scatter of the earthquake."),
+        }
+        add_expressions(self, page, fields)
+
+    def look_up(self, key: str, title: str, field: str, entries: dict[object, str]) -> None:
+        box = Choice()
+        self.add(key, title, box, lambda _: box.offer(entries, None), "Fills in the code's value below.")
+        box.activated.connect(lambda: box.value and self.change(field, title, lambda: box.value[-1]))
+
+    def refresh(self) -> None:
+        helpers = dict.fromkeys(("earthquake", "site")) if self.part.code == "gb50011" else {}
+        self.show_values(fields_in_use(self.part) | helpers)
+
+
+class LoadingPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.forms = {"procedure": _procedure_form(self), "spectrum": _SpectrumForm(self)}
+        self.histories, self.plot, self.about = HistoryList(self), Plot(), label(role="muted", wrap=True)
+        procedure = scrolling(framed(column(self.about, self.forms["procedure"], None, margin=14, spacing=10)))
+        spectrum = scrolling(framed(column(self.forms["spectrum"], None, margin=14)))
+        spectrum.setFixedWidth(510)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(procedure, "Analysis")
+        self.tabs.addTab(framed(row(spectrum, self.plot, grow=self.plot, margin=6)), "Spectrum")
+        self.tabs.addTab(self.histories, "Histories")
+        self.lay_out("Loading", "What is done to each sample of the frame.", self.tabs)
+
+    def refresh(self) -> None:
+        frame = self.project.structure
+        if not isinstance(frame, Frame):
+            return
+        values = fields_in_use(frame.procedure)
+        if frame.dimensions == 2 and frame.procedure.motion_z is None:
+            values.pop("motion_z", None)
+        self.forms["procedure"].show_values(values)
+        self.forms["spectrum"].refresh()
+        self.histories.refresh()
+        self.about.setText(_ABOUT[frame.procedure.kind])
+        self.tabs.setTabVisible(1, frame.has_n2_target)
+        self.tabs.setTabVisible(2, frame.procedure.kind == "time_history")
+        self.plot.begin("Period [s]", "Spectral acceleration [g]")
+        periods = np.linspace(0, 4, 401)
+        with suppress(InputError, KeyError), np.errstate(all="ignore"):
+            if frame.spectrum.code != "table" or frame.spectrum.points:
+                accelerations = SampledSpectrum(frame.spectrum, self.project.means())(periods)
+                self.plot.area("Elastic spectrum at the means", periods, accelerations / GRAVITY, theme.colours.accent)
+
+    def reveal(self, finding: Finding) -> None:
+        self.tabs.setCurrentIndex([*self.forms, "histories"].index(finding.table))
+        if finding.table in self.forms:
+            self.forms[finding.table].focus(finding.field)
+        else:
+            self.histories.reveal(finding)

@@ -1,0 +1,32 @@
+"""A cross-section, drawn as it is typed."""
+
+import numpy as np
+import pyqtgraph as pg
+
+from app.theme import theme
+from app.widgets.plot import Plot, translucent
+from solver.report.drawing import SectionDrawing
+from solver.text.numbers import show_number
+
+
+class SectionView(Plot):
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas.setAspectLocked()
+        self.canvas.getViewBox().setDefaultPadding(0.08)
+
+    def show_section(self, drawing: SectionDrawing | None) -> None:
+        colours = theme.colours
+        self.begin("Width [mm]", "Depth [mm]")
+        if drawing is None:
+            self.legend.setText("A dimension cannot be evaluated yet.")
+            return
+        for y, z, depth, width in 1e3 * np.array(drawing.plates):
+            outline = z + width / 2 * np.array([-1, 1, 1, -1, -1]), y + depth / 2 * np.array([-1, -1, 1, 1, -1])
+            self.line("", *outline, colours.accent, 1.2, fillLevel="enclosed", brush=translucent(colours.accent, 70))
+        y, z, area = drawing.bars.T
+        style = {"pxMode": False, "pen": None, "brush": colours.text}
+        self.canvas.addItem(pg.ScatterPlotItem(1e3 * z, 1e3 * y, size=2e3 * np.sqrt(area / np.pi), **style))
+        self.legend.setText(
+            f"A = {show_number(1e4 * drawing.area, 4)} cm², I = {show_number(1e8 * drawing.inertia, 4)} cm⁴"
+        )

@@ -1,0 +1,1 @@
+"""What both engines share: a frame in numbers, and the procedures that drive either solver."""

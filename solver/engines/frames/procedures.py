@@ -1,0 +1,204 @@
+"""Static, modal, pushover and time-history analysis of a batch of frames, on either engine's solver."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.engines.columns import INVALID
+from solver.engines.frames.gauges import Gauges
+from solver.engines.frames.inputs import InputMaker, Inputs
+from solver.engines.frames.layout import Layout
+from solver.engines.frames.solver import FrameSolver, Stage, Status
+from solver.execution.evaluator import Evaluation
+from solver.formulas.formula import formula
+from solver.seismic.n2 import Idealisation, Oscillator, at_step, idealised, target_step
+from solver.seismic.spectra import SampledSpectrum
+from solver.structure.parts import AXES
+from solver.values import Array, Mask
+
+GRAVITY_STEPS, STATIC_STEPS = 4, 20
+_MODES_TO_CHOOSE_FROM = 6  # in space, the push follows the one with most mass in its direction
+
+FELL_UNDER_GRAVITY = "the frame did not stand under gravity"
+UNCONVERGED = "the solution did not converge"
+COLLAPSED = "the frame collapsed: a node moved more than a fifth of the frame's size"
+BEYOND_PUSH = "the N2 target lay beyond the end of the push"
+BEYOND_SPECTRUM = "the period lay outside the spectrum"
+NO_MODES = "a natural frequency could not be found"
+
+
+@dataclass
+class Solution:
+    """All that one batch gave. Samples are the last axis."""
+
+    inputs: Inputs
+    responses: dict[str, Array] = field(default_factory=dict)
+    unsolved: dict[str, Mask] = field(default_factory=dict)
+    frequencies: Array | None = None  # before gravity
+    shapes: Array | None = None
+    trace: Array | None = None
+    histories: dict[str, Array] = field(default_factory=dict)
+    position: Array | None = None  # the fractional step at which responses are read; in time, None
+    capacity: Array | None = None  # base shear added by the push
+    oscillator: Oscillator | None = None
+    idealisation: Idealisation | None = None
+
+
+class FrameAnalysis:
+    """An evaluator. Frequencies cost time, so they are found only if `wanted` names one; or with `everything`."""
+
+    batch_size = 1
+
+    def __init__(
+        self, layout: Layout, solver: FrameSolver, wanted: Collection[str], *, everything: bool = False
+    ) -> None:
+        self.layout, self._solver, self._everything = layout, solver, everything
+        self._frame, self._procedure = layout.frame, layout.frame.procedure
+        self._make_inputs = InputMaker(layout)
+        self.gauges = Gauges(layout, everything=everything)
+        self._wanted = list(wanted)
+        names = enumerate(self._frame.frequency_names, 1)
+        self._modes = max((mode for mode, name in names if name in wanted or everything), default=0)
+        if self._procedure.uses("damping"):
+            self._modes = max(self._modes, self._procedure.first_mode, self._procedure.second_mode)
+
+    def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
+        # Whole packs only: numpy rounds a sum over one sample differently, and a retry must give the same bits.
+        filled = np.minimum(np.arange(count + -count % self._solver.lanes), count - 1)
+        solution = self.solve({name: column[filled] for name, column in values.items()}, filled.size)
+        responses = {name: solution.responses[name][:count] for name in self._wanted}
+        unsolved = {cause: points[:count] for cause, points in solution.unsolved.items()}
+        failed = np.any(list(unsolved.values()), axis=0)
+        unsolved[NO_MODES] = ~failed & ~np.isfinite(list(responses.values())).all(axis=0)
+        failed |= unsolved[NO_MODES]
+        return Evaluation({name: np.where(failed, np.nan, column) for name, column in responses.items()}, unsolved)
+
+    def solve(self, values: Mapping[str, Array], count: int) -> Solution:
+        inputs = self._make_inputs(values, count)
+        solution = Solution(inputs, unsolved={INVALID: ~inputs.possible})
+        self._solver.reset(inputs)
+        with np.errstate(all="ignore"):
+            self._find_modes(solution)
+            if self._procedure.kind != "modal":
+                self._load(solution)
+        return solution
+
+    def _find_modes(self, solution: Solution) -> None:
+        if found := min(self._modes, solution.inputs.massive.size):
+            squares, solution.shapes = self._solver.modes(found)
+            solution.frequencies = np.sqrt(squares) / (2 * np.pi)
+        for mode, name in enumerate(self._frame.frequency_names):
+            is_found = solution.frequencies is not None and mode < found
+            solution.responses[name] = (
+                solution.frequencies[mode] if is_found else np.full(solution.inputs.count, np.nan)
+            )  # type: ignore[index]
+
+    def _ramp(self, kind: str, loads: Array, steps: int) -> Array:
+        factors = np.linspace(0, 1, steps + 1)[:, None, None] + np.zeros(loads.shape[-1])
+        return self._whole(Stage(kind, loads[None], factors, self.gauges.probes))  # type: ignore[arg-type]
+
+    def _whole(self, stage: Stage) -> Array:
+        trace = self._solver.begin(stage)
+        self._solver.advance(np.full(trace.shape[-1], len(trace) - 1))
+        return trace
+
+    def _load(self, solution: Solution) -> None:
+        inputs, kind = solution.inputs, self._procedure.kind
+        trace = self._ramp("gravity", inputs.gravity, GRAVITY_STEPS)
+        solution.unsolved[FELL_UNDER_GRAVITY] = self._solver.status != Status.SOUND
+        if kind == "static":
+            trace = self._ramp("static", inputs.lateral, STATIC_STEPS) if inputs.lateral.any() else trace
+            solution.position = np.where(self._solver.status == Status.SOUND, len(trace) - 1, np.nan)
+        else:
+            trace = self._push(solution) if kind == "pushover" else self._shake(solution)
+        solution.trace = trace
+
+        # What happens to a frame after its target does not matter.
+        is_open = True if solution.position is None else np.isnan(solution.position)
+        solution.unsolved[UNCONVERGED] = is_open & (self._solver.status == Status.UNCONVERGED)
+        solution.unsolved[COLLAPSED] = is_open & (self._solver.status == Status.COLLAPSED)
+        if solution.position is None or self._everything:
+            solution.histories = self.gauges.histories(trace, inputs)
+        if solution.position is None:
+            solution.responses |= {name: np.abs(rows).max(axis=0) for name, rows in solution.histories.items()}
+        else:
+            there = self.gauges.histories(at_step(trace, solution.position)[None], inputs)
+            standard = self._frame.standard_responses
+            solution.responses |= {name: np.abs(row) if name in standard else row for name, (row,) in there.items()}
+
+    def _shake(self, solution: Solution) -> Array:
+        procedure, inputs = self._procedure, solution.inputs
+        if procedure.damping_by == "ratio":
+            assert solution.frequencies is not None
+            modes = np.minimum([procedure.first_mode, procedure.second_mode], len(solution.frequencies))
+            first, second = 2 * np.pi * solution.frequencies[modes - 1]
+            damping = 2 * formula(procedure.damping)(inputs.values) / (first + second) * [first * second, 1 + 0 * first]
+        else:
+            given = (procedure.mass_damping, procedure.stiffness_damping)
+            damping = np.array([formula(it)(inputs.values) + np.zeros(inputs.count) for it in given])
+        is_possible = (damping >= 0).all(axis=0)
+        solution.unsolved[INVALID] |= ~is_possible
+        damping = np.where(is_possible, damping, 0)
+        return self._whole(
+            Stage("dynamic", inputs.patterns, inputs.factors, self.gauges.probes, procedure.time_step, damping=damping)
+        )
+
+    def _push_shape(self, inputs: Inputs, axis: int) -> Array:
+        """(node, sample), and 1 at the roof."""
+        layout, heights = self.layout, inputs.geometry.coordinates[:, 1]
+        if self._procedure.pattern == "uniform":
+            return np.ones_like(heights)
+        if self._procedure.pattern == "triangular":
+            shape = heights - heights[layout.floors[0][0]]
+        else:
+            shapes = self._solver.modes(min(_MODES_TO_CHOOSE_FROM if layout.spatial else 1, inputs.massive.size))[1]
+            along = shapes[:, axis :: layout.freedoms]
+            moved = (along * inputs.masses[axis :: layout.freedoms]).sum(axis=1) ** 2
+            effective_masses = np.nan_to_num(moved / (shapes**2 * inputs.masses).sum(axis=1))
+            shape = along[effective_masses.argmax(axis=0), :, np.arange(inputs.count)].T
+        return shape / shape[layout.roof_node]
+
+    def _push(self, solution: Solution) -> Array:
+        layout, procedure, inputs = self.layout, self._procedure, solution.inputs
+        axis, sign = AXES.index(procedure.direction[1]), 1 if procedure.direction[0] == "+" else -1
+        masses, shape = inputs.masses[axis :: layout.freedoms], np.nan_to_num(self._push_shape(inputs, axis))
+        pattern = np.zeros_like(inputs.masses)
+        pattern[axis :: layout.freedoms] = masses * shape
+        unknown = np.zeros((procedure.steps + 1, 1, inputs.count))
+        step = procedure.push_limit / procedure.steps
+        stage = Stage(
+            "push", pattern[None], unknown, self.gauges.probes, sign * step, layout.freedom(layout.roof_node, axis)
+        )
+        trace = self._solver.begin(stage)
+        shear = trace[:, int(np.searchsorted(self.gauges.probes, layout.first_shear + axis // 2))]
+        if self._frame.has_n2_target:
+            solution.oscillator = Oscillator.of(masses, shape)
+            self._push_to_target(solution, shear, sign, step)
+        if self._everything or not self._frame.has_n2_target:
+            self._solver.advance(np.full(inputs.count, procedure.steps))
+            solution.capacity = sign * (shear - shear[0])
+        if not self._frame.has_n2_target:
+            solution.position = np.where(self._solver.status == Status.SOUND, procedure.steps, np.nan)
+        return trace if self._everything else trace[: int(np.ceil(np.nanmax([1, *solution.position]))) + 1]  # type: ignore[misc]
+
+    def _push_to_target(self, solution: Solution, shear: Array, sign: int, step: float) -> None:
+        """Pushes each sample only as far as its demand so far, until the two meet."""
+        assert solution.oscillator is not None
+        spectrum = SampledSpectrum(self._frame.spectrum, solution.inputs.values)
+        most, samples = self._procedure.steps, np.arange(solution.inputs.count)
+        steps = np.ones(samples.size, dtype=int)
+        while True:
+            self._solver.advance(steps)
+            ideal = idealised(solution.oscillator, step, sign * (shear[: steps.max() + 1] - shear[0]), spectrum)
+            position, demand = target_step(ideal.roof_demand, step), ideal.roof_demand[steps, samples]
+            is_short = np.isnan(position) & (self._solver.status == Status.SOUND)
+            goes_on = is_short & (steps < most) & np.isfinite(demand)
+            if not goes_on.any():
+                break
+            steps = np.where(goes_on, np.clip(np.ceil(np.nan_to_num(demand / step)), steps + 1, most), steps).astype(
+                int
+            )
+        solution.position, solution.idealisation = position, ideal
+        solution.unsolved[BEYOND_SPECTRUM] = is_short & np.isnan(demand)
+        solution.unsolved[BEYOND_PUSH] = is_short & ~np.isnan(demand)

@@ -1,0 +1,112 @@
+"""A structure on an engine: what a worker process is asked to build, and what the store knows it by."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solver.engines.builtin import LANES
+from solver.engines.builtin.truss import BuiltinTruss
+from solver.engines.frames.behaviour import Behaviour, behaviour_at_means
+from solver.engines.frames.layout import Layout
+from solver.engines.frames.procedures import FrameAnalysis
+from solver.engines.opensees.frame import OpenSeesFrameSolver
+from solver.engines.opensees.library import is_installed
+from solver.engines.opensees.truss import OpenSeesTruss
+from solver.errors import InputError
+from solver.folders import kernel_folder
+from solver.project.analyses import Engine
+from solver.project.project import Project
+from solver.structure.frame import Frame
+from solver.structure.truss import Truss
+from solver.version import source_digest
+
+_WORK_PER_TASK = 400_000  # members times steps: about a quarter of a second
+
+
+def frames_are_compiled() -> bool:
+    return any(kernel_folder().glob("*/stepping.advance*.nbc"))
+
+
+@dataclass(frozen=True)
+class Model:
+    structure: Truss | Frame
+    means: dict[str, float]  # of the variables that the structure uses
+    engine: Engine
+    responses: tuple[str, ...]
+
+    @classmethod
+    def of(cls, project: Project, engine: Engine, wanted: frozenset[str]) -> "Model":
+        """A frame gives every response that costs nothing extra, so that stored runs serve any limit state."""
+        structure, means = project.structure, project.means()
+        assert structure is not None
+        if engine == "opensees" and not is_installed():
+            raise InputError("OpenSeesPy is not installed. Use the built-in engine, or install it.")
+        if isinstance(structure, Frame):
+            costly = set(structure.frequency_names) - wanted
+        else:  # solved so quickly that every response counts
+            costly = structure.response_dimensions.keys() - wanted
+        responses = tuple(name for name in structure.response_dimensions if name not in costly)
+        return cls(structure, {name: means[name].item() for name in sorted(structure.names_used())}, engine, responses)
+
+    @property
+    def key(self) -> str:
+        code = source_digest("engines", "seismic", "structure", "formulas", "text/units.py")
+        text = json.dumps([self.structure.model_dump(mode="json"), self.means, self.engine, self.responses, code])
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether it is solved faster than it could be sent to a worker or looked up."""
+        return isinstance(self.structure, Truss) and self.engine == "builtin"
+
+    @property
+    def needs_compiling(self) -> bool:
+        return self.engine == "builtin" and not self.is_quick and not frames_are_compiled()
+
+    @property
+    def lanes(self) -> int:
+        return LANES if self.engine == "builtin" else 1
+
+    @property
+    def task_size(self) -> int:
+        if isinstance(self.structure, Truss):
+            return 200
+        if self.engine == "opensees":
+            return 1
+        procedure = self.structure.procedure
+        steps = procedure.steps if procedure.kind in ("pushover", "time_history") else 20
+        work = len(self.structure.members) * steps * (self.structure.dimensions - 1) ** 3
+        return LANES * min(max(_WORK_PER_TASK // (work * LANES), 1), 8)
+
+    @property
+    def lifetime(self) -> int | None:
+        """OpenSees leaks memory with every model, so its workers are replaced after this many tasks."""
+        return 200 if self.engine == "opensees" else None
+
+    def _frame_analysis(self, *, everything: bool = False) -> FrameAnalysis:
+        assert isinstance(self.structure, Frame)
+        layout = Layout(self.structure, {name: np.array([mean]) for name, mean in self.means.items()})
+        if self.engine == "opensees":
+            return FrameAnalysis(layout, OpenSeesFrameSolver(layout), self.responses, everything=everything)
+        from solver.engines.builtin.frame.solver import BuiltinFrameSolver  # loads numba
+
+        return FrameAnalysis(layout, BuiltinFrameSolver(layout), self.responses, everything=everything)
+
+    def evaluator(self) -> Any:
+        if isinstance(self.structure, Frame):
+            return self._frame_analysis()
+        return (BuiltinTruss if self.engine == "builtin" else OpenSeesTruss)(self.structure, self.responses)
+
+    def sampling_job(self) -> Callable[..., Any]:
+        return self.evaluator().evaluate
+
+    def behaviour_job(self) -> Callable[[], Behaviour]:
+        if isinstance(self.structure, Frame):
+            return partial(behaviour_at_means, self._frame_analysis(everything=True))
+        evaluation = self.evaluator().evaluate({name: np.array([mean]) for name, mean in self.means.items()}, 1)
+        return partial(Behaviour, {name: value.item() for name, value in evaluation.responses.items()})

@@ -1,0 +1,150 @@
+"""Supervised worker processes. One that crashes, hangs or has grown old is replaced."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from solver.errors import Cancelled
+from solver.execution.pool import Job, Lost, Task, WorkerError
+
+CRASHED = "the solver's process ended unexpectedly"
+HUNG = "the solver gave no answer in time"
+
+# A task may take this long while nothing is known; afterwards, many times what a typical one took.
+FIRST_ALLOWANCE, LEAST_ALLOWANCE, ALLOWANCE_FACTOR = 3600.0, 120.0, 100
+_FAILED_STARTS = 3
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # glibc would hand each batch's arrays back to the system, and fault them in again for the next.
+    **dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(2**25)),
+}
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Worker:
+    def __init__(self, job: Job, news: "queue.Queue[tuple[_Worker, str, Any]]") -> None:
+        paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+        flags = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "solver.execution.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ENVIRONMENT | {"PYTHONPATH": paths},
+            creationflags=flags,
+        )
+        self.is_ready = False
+        self.task: Task | None = None
+        self.since = time.monotonic()
+        self.tasks_done = 0
+        self._relay = threading.Thread(target=self._listen, args=(job, news), daemon=True)
+        self._relay.start()
+
+    def send(self, message: Any) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError, ValueError):  # its death is reported by `_listen`
+            self.process.stdin.write(pickle.dumps(pickle.dumps(message)))
+            self.process.stdin.flush()
+
+    def _listen(self, job: Job, news: "queue.Queue[tuple[_Worker, str, Any]]") -> None:
+        assert self.process.stdout is not None
+        try:
+            self.send(job)
+            while True:
+                news.put((self, *pickle.load(self.process.stdout)))  # noqa: S301 - written by our own child
+        except Exception:  # whatever a half-written message raises
+            news.put((self, "ended", CRASHED))
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        for pipe in (self.process.stdin, self.process.stdout):  # on Windows, closing ends a launcher's child too
+            with suppress(OSError):
+                pipe.close() if pipe else None
+        self._relay.join()
+
+
+class WorkerPool:
+    """Starts workers when they are first needed. `lifetime` is in tasks, for solvers that leak."""
+
+    def __init__(
+        self, job: Job, workers: int, cancelled: Callable[[], bool] = lambda: False, lifetime: int | None = None
+    ) -> None:
+        self._job, self.workers, self._cancelled, self._lifetime = job, workers, cancelled, lifetime
+        self._running: list[_Worker] = []
+        self._news: queue.Queue[tuple[_Worker, str, Any]] = queue.Queue()
+        self._durations: deque[float] = deque(maxlen=50)
+        self._failed_starts = 0
+
+    @property
+    def _allowance(self) -> float:
+        if not self._durations:
+            return FIRST_ALLOWANCE
+        return max(LEAST_ALLOWANCE, ALLOWANCE_FACTOR * sorted(self._durations)[len(self._durations) // 2])
+
+    def completed(self, waiting: deque[Task]) -> Iterator[tuple[Task, Any]]:
+        while waiting or any(worker.task for worker in self._running):
+            if self._cancelled():
+                raise Cancelled
+            self._hand_out(waiting)
+            worker, kind, content = self._next_news()
+            if worker in self._running and (outcome := self._take_in(worker, kind, content)):
+                self._hand_out(waiting)  # first, so that the worker does not wait for the caller
+                yield outcome
+
+    def _hand_out(self, waiting: deque[Task]) -> None:
+        for worker in self._running:
+            if waiting and worker.is_ready and worker.task is None:
+                worker.task, worker.since = waiting.popleft(), time.monotonic()
+                worker.send((worker.task.arguments, self._allowance))
+        starting = sum(not worker.is_ready for worker in self._running)
+        for _ in range(min(self.workers - len(self._running), len(waiting) - starting)):
+            self._running.append(_Worker(self._job, self._news))
+
+    def _next_news(self) -> tuple[Any, str, Any]:
+        if self._news.empty():
+            for worker in self._running:
+                allowed = self._allowance if worker.is_ready else FIRST_ALLOWANCE
+                if (worker.task or not worker.is_ready) and time.monotonic() - worker.since > allowed:
+                    return worker, "ended", HUNG
+        try:
+            return self._news.get(timeout=0.05)
+        except queue.Empty:
+            return None, "", None
+
+    def _take_in(self, worker: _Worker, kind: str, content: Any) -> tuple[Task, Any] | None:
+        task, worker.task = worker.task, None
+        if kind == "ready":
+            worker.is_ready, self._failed_starts = True, 0
+        elif kind == "answer":
+            self._durations.append(time.monotonic() - worker.since)
+            worker.tasks_done += 1
+            if worker.tasks_done == self._lifetime:
+                self._retire(worker)
+        else:
+            self._retire(worker)
+            self._failed_starts += not worker.is_ready
+            if not worker.is_ready and (kind == "error" or self._failed_starts >= _FAILED_STARTS * self.workers):
+                raise WorkerError(f"The solver could not be started: {content}. Run the self-test.")
+            content = Lost(content if kind == "ended" else f"the solver reported an error ({content})")
+        return (task, content) if task else None
+
+    def _retire(self, worker: _Worker) -> None:
+        self._running.remove(worker)
+        worker.end()
+
+    def close(self) -> None:
+        for worker in list(self._running):
+            self._retire(worker)

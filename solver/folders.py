@@ -1,0 +1,18 @@
+"""Where the program keeps what it can make again. Its own folder may be read-only."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from solver.version import source_digest
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("BETAFRAME_CACHE") or user_cache_path("BetaFrame", appauthor=False))
+
+
+def kernel_folder() -> Path:
+    """Named by a digest of all kernels, since numba notices a change only in the file of the one it caches."""
+    digest = source_digest("engines/builtin", "engines/frames/fibres.py", "engines/frames/solver.py")
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels") / digest

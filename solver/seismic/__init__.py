@@ -1,0 +1,1 @@
+"""Code spectra and the N2 method."""

@@ -1,0 +1,153 @@
+"""A plane or space frame of fibre or elastic members."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from solver.formulas.formula import Identifier
+from solver.structure.loading import TIME_NAME, History, Procedure, Spectrum
+from solver.structure.parts import (
+    MAX_MEMBERS,
+    MAX_NODES,
+    AtNode,
+    Direction,
+    Link,
+    Load,
+    Node,
+    Part,
+    Structure,
+    Support,
+)
+from solver.structure.sections import Material, Section, SectionFactors
+from solver.text.units import FORCE, LENGTH, MASS, MOMENT, PURE, TIME, Dimension
+from solver.values import Count, Expression, Label
+
+MAX_FLOORS = 200
+OVERALL_RESPONSES = {"max_drift": PURE, "roof_displacement": LENGTH, "base_shear": FORCE}
+
+
+class FrameNode(Node):
+    floor: Annotated[Count, Field(ge=0, le=MAX_FLOORS)] | None = None  # 0 is the base; drifts join floors
+
+
+class Member(Link):
+    formulas = {"load": FORCE / LENGTH}
+
+    section: Label
+    load: Expression = 0.0  # gravity, downward, along the member
+    pinned_start: bool = False
+    pinned_end: bool = False
+    p_delta: bool = True
+    turned: bool = False  # by 90 degrees about its own axis; in space only
+
+    def links(self) -> dict[str, str]:
+        return {"start": "nodes", "end": "nodes", "section": "sections"}
+
+
+class FrameSupport(Support):
+    clamped: bool = False  # against all rotation
+
+
+class FrameLoad(Load):
+    """Gravity comes first and stays. A lateral load acts in a static analysis; one with a history, in time."""
+
+    case: Literal["gravity", "lateral", "dynamic"] = "lateral"
+    history: Label | None = None
+
+    def links(self) -> dict[str, str]:
+        return {"node": "nodes", "history": "histories"}
+
+    def uses(self, field: str) -> bool:
+        return field != "history" or self.case == "dynamic"
+
+
+class NodeMass(AtNode):
+    formulas = {"mass": MASS}
+    positive = ("mass",)
+
+    mass: Expression  # besides that of the gravity loads; it has no weight
+
+
+class FrameResponse(Part):
+    """Moments and shears are the greatest magnitudes along the member. In time, all are peak magnitudes."""
+
+    name: Identifier
+    quantity: Literal["displacement", "axial", "moment", "weak_moment", "shear"]
+    at: Label
+    direction: Direction = "+x"
+
+    @property
+    def is_of_node(self) -> bool:
+        return self.quantity == "displacement"
+
+    @property
+    def dimension(self) -> Dimension:
+        return {"displacement": LENGTH, "axial": FORCE, "shear": FORCE}.get(self.quantity, MOMENT)
+
+    def links(self) -> dict[str, str]:
+        return {"at": "nodes" if self.is_of_node else "members"}
+
+
+class Frame(Structure):
+    tables = (
+        *("materials", "sections", "section_factors", "nodes", "members", "supports", "loads", "masses"),
+        *("histories", "procedure", "spectrum", "responses"),
+    )
+
+    kind: Literal["frame"] = "frame"
+    materials: Annotated[tuple[Material, ...], Field(max_length=500)] = ()
+    sections: Annotated[tuple[Section, ...], Field(max_length=1000)] = ()
+    section_factors: SectionFactors = SectionFactors()
+    nodes: Annotated[tuple[FrameNode, ...], Field(max_length=MAX_NODES)] = ()
+    members: Annotated[tuple[Member, ...], Field(max_length=MAX_MEMBERS)] = ()
+    supports: Annotated[tuple[FrameSupport, ...], Field(max_length=MAX_NODES)] = ()
+    loads: Annotated[tuple[FrameLoad, ...], Field(max_length=MAX_MEMBERS)] = ()
+    masses: Annotated[tuple[NodeMass, ...], Field(max_length=MAX_NODES)] = ()
+    histories: Annotated[tuple[History, ...], Field(max_length=50)] = ()
+    procedure: Procedure = Procedure()
+    spectrum: Spectrum = Spectrum()
+    responses: Annotated[tuple[FrameResponse, ...], Field(max_length=MAX_NODES)] = ()
+
+    @property
+    def summary(self) -> str:
+        kind = "Plane" if self.dimensions == 2 else "Space"
+        return f"{kind} frame: {len(self.nodes)} nodes, {len(self.members)} members"
+
+    @property
+    def storey_count(self) -> int:
+        return max((node.floor or 0 for node in self.nodes), default=0)
+
+    @property
+    def has_n2_target(self) -> bool:
+        return self.procedure.kind == "pushover" and self.procedure.target == "n2"
+
+    @property
+    def frequency_names(self) -> list[str]:
+        return [f"frequency_{mode}" for mode in range(1, self.procedure.modes + 1)]
+
+    def rows_in_use(self, table: str) -> Sequence[Any]:
+        is_used = {
+            "spectrum": self.has_n2_target,
+            "histories": self.procedure.kind == "time_history",
+            "responses": self.procedure.kind != "modal",
+        }
+        return self.rows(table) if is_used.get(table, True) else ()
+
+    @property
+    def standard_responses(self) -> dict[str, Dimension]:
+        frequencies = dict.fromkeys(self.frequency_names, TIME**-1)
+        if self.procedure.kind == "modal":
+            return frequencies
+        storeys = range(1, self.storey_count + 1)
+        overall = OVERALL_RESPONSES if storeys else {"base_shear": FORCE}
+        return {
+            **overall,
+            **{f"{name}_{axis}": overall[name] for name in overall for axis in "xz" if self.dimensions == 3},
+            **{f"drift_{storey}": PURE for storey in storeys},
+            **{f"displacement_{storey}": LENGTH for storey in storeys},
+            **frequencies,
+        }
+
+    def names_used(self) -> set[str]:
+        return super().names_used() - ({TIME_NAME} if self.rows_in_use("histories") else set())

@@ -1,0 +1,110 @@
+"""A regular building frame from its bays and storeys."""
+
+from collections.abc import Iterator
+from itertools import accumulate, product
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solver.errors import InputError
+from solver.structure.frame import MAX_FLOORS, Frame, FrameNode, FrameSupport, Member, NodeMass
+from solver.structure.parts import MAX_NODES, Part
+from solver.text.units import FORCE, LENGTH, MASS
+from solver.values import Expression, Frozen, Label, Number
+
+Length = Annotated[Number, Field(gt=0, le=1000)]
+Bays = Annotated[tuple[Length, ...], Field(max_length=50)]
+
+
+class Storey(Part):
+    """With the floor above it."""
+
+    formulas = {"load": FORCE / LENGTH, "mass": MASS}
+
+    height: Length
+    columns: Label  # sections
+    beams: Label
+    load: Expression = 0.0  # on every beam
+    mass: Expression = 0.0  # of the whole floor, besides that of the loads
+
+    def links(self) -> dict[str, str]:
+        return {"columns": "sections", "beams": "sections"}
+
+
+class _Grid(Frozen):
+    """Without bays in z, the frame is plane."""
+
+    bays_x: Bays
+    bays_z: Bays = ()
+    storeys: Annotated[tuple[Storey, ...], Field(min_length=1, max_length=MAX_FLOORS)]
+    base: Literal["clamped", "pinned"] = "clamped"
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        nodes = (len(self.bays_x) + 1) * (len(self.bays_z) + 1) * (len(self.storeys) + 1)
+        if nodes > MAX_NODES:
+            raise InputError(f"That makes {nodes:,} nodes, and a frame has at most {MAX_NODES:,}. Use fewer bays.")
+        return self
+
+    def _lines(self) -> list[tuple[int, int]]:
+        return [(i, k) for k, i in product(range(len(self.bays_z) + 1), range(len(self.bays_x) + 1))]
+
+    def _at(self, i: int, k: int, floor: int) -> str:
+        """As on a drawing: lines A, B, C along x, in space 1, 2, 3 along z; then the floor."""
+        letters = chr(ord("A") + i % 26) * (1 + i // 26)
+        return f"{letters}{k + 1}-{floor}" if self.bays_z else f"{letters}{floor}"
+
+    def _members(self, floor: int, storey: Storey) -> Iterator[Member]:
+        for i, k in self._lines():
+            top = self._at(i, k, floor)
+            yield Member(name=f"c{top}", start=self._at(i, k, floor - 1), end=top, section=storey.columns)
+        for (i, k), (prefix, di, dk) in product(self._lines(), (("b", 1, 0), ("z", 0, 1))):
+            if i + di <= len(self.bays_x) and k + dk <= len(self.bays_z):
+                start, end = self._at(i, k, floor), self._at(i + di, k + dk, floor)
+                yield Member(
+                    name=prefix + start, start=start, end=end, section=storey.beams, load=storey.load, p_delta=False
+                )
+
+    def _masses(self, floor: int, mass: float | str) -> Iterator[NodeMass]:
+        lines = self._lines()
+        share = f"({mass})/{len(lines)}" if isinstance(mass, str) else mass / len(lines)
+        return (NodeMass(node=self._at(i, k, floor), mass=share) for i, k in lines if mass)
+
+    def tables(self) -> dict[str, Any]:
+        xs, zs, ys = (
+            [round(position, 9) for position in accumulate(lengths, initial=0.0)]
+            for lengths in (self.bays_x, self.bays_z, [storey.height for storey in self.storeys])
+        )
+        held = {"x": True, "y": True, "z": bool(self.bays_z), "clamped": self.base == "clamped"}
+        floors = list(enumerate(self.storeys, 1))
+        return {
+            "dimensions": 3 if self.bays_z else 2,
+            "nodes": [
+                FrameNode(name=self._at(i, k, floor), x=xs[i], y=y, z=zs[k], floor=floor)
+                for floor, y in enumerate(ys)
+                for i, k in self._lines()
+            ],
+            "members": [member for floor, storey in floors for member in self._members(floor, storey)],
+            "supports": [FrameSupport(node=self._at(i, k, 0), **held) for i, k in self._lines()],
+            "masses": [mass for floor, storey in floors for mass in self._masses(floor, storey.mass)],
+        }
+
+
+class FramePlan(Frame):
+    """A frame whose nodes, members, supports and masses follow from its grid. It is edited like any other."""
+
+    tables = ("storeys", *Frame.tables)
+
+    bays_x: Bays
+    bays_z: Bays = ()
+    storeys: tuple[Storey, ...]
+    base: Literal["clamped", "pinned"] = "clamped"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _generated(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return given | _Grid.create(**{name: given[name] for name in _Grid.model_fields if name in given}).tables()
+
+
+def generate_frame(plan: FramePlan) -> Frame:
+    return Frame.create(**{name: getattr(plan, name) for name in Frame.model_fields})

@@ -1,0 +1,148 @@
+"""What trusses and frames share: records that say which of their fields are formulas, and which are names."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from solver.errors import InputError, quoted
+from solver.formulas.formula import formula
+from solver.text.units import FORCE, LENGTH, Dimension
+from solver.values import Expression, Frozen, Label, require_unique
+
+MAX_NODES = 1000
+MAX_MEMBERS = 5000
+AXES = ("x", "y", "z")
+
+Direction = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
+
+
+class Part(Frozen):
+    formulas: ClassVar[dict[str, Dimension]] = {}  # the fields that take a number or a formula
+    positive: ClassVar[tuple[str, ...]] = ()  # those among them that must be above zero
+
+    def links(self) -> dict[str, str]:
+        """The fields that name another record, and that record's table."""
+        return {}
+
+    def uses(self, field: str) -> bool:
+        """False for a field that this kind of record ignores."""
+        return True
+
+
+class Node(Part):
+    formulas = dict.fromkeys(AXES, LENGTH)
+
+    name: Label
+    x: Expression = 0.0
+    y: Expression = 0.0
+    z: Expression = 0.0
+
+
+class AtNode(Part):
+    node: Label
+
+    def links(self) -> dict[str, str]:
+        return {"node": "nodes"}
+
+
+class Support(AtNode):
+    """True where the node is held."""
+
+    x: bool = False
+    y: bool = False
+    z: bool = False
+
+
+class Load(AtNode):
+    formulas = dict.fromkeys(AXES, FORCE)
+
+    x: Expression = 0.0
+    y: Expression = 0.0
+    z: Expression = 0.0
+
+
+class Link(Part):
+    """Runs from one node to another."""
+
+    name: Label
+    start: Label
+    end: Label
+
+    def links(self) -> dict[str, str]:
+        return {"start": "nodes", "end": "nodes"}
+
+
+class Entry(NamedTuple):
+    """One number or formula of a structure, and where it stands."""
+
+    table: str
+    row: int
+    field: str
+    expression: float | str
+    dimension: Dimension
+    must_be_positive: bool
+
+
+class Structure(Frozen):
+    """The y axis points up, in two dimensions and in three."""
+
+    tables: ClassVar[tuple[str, ...]]  # the fields that hold parts
+
+    kind: str
+    dimensions: Literal[2, 3] = 2
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for table in self.tables:
+            require_unique((part.name for part in self.rows(table) if hasattr(part, "name")), table, table)
+        named = (response.name for response in self.rows("responses"))
+        require_unique([*self.standard_responses, *named], "responses", "responses")
+        if self.dimensions == 2:
+            out_of_plane = [it.name for it in self.rows("nodes") if it.z] + [
+                it.node for it in self.rows("loads") if it.z
+            ]
+            if out_of_plane:
+                raise InputError(
+                    f"Node {quoted(out_of_plane[0])} has a z coordinate or a load in z, which a plane {self.kind} "
+                    "cannot have. Set it to zero, or use three dimensions.",
+                    "dimensions",
+                )
+        return self
+
+    def rows(self, table: str) -> Sequence[Any]:
+        """A table's parts. A field that holds one part counts as a table of one row."""
+        held = getattr(self, table, ())
+        return held if isinstance(held, tuple) else (held,)
+
+    def rows_in_use(self, table: str) -> Sequence[Any]:
+        return self.rows(table)
+
+    def with_rows(self, **tables: Sequence[Any]) -> Self:
+        return self.changed(
+            **{name: rows if isinstance(getattr(self, name), tuple) else rows[0] for name, rows in tables.items()}
+        )
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return AXES[: self.dimensions]
+
+    @property
+    def standard_responses(self) -> dict[str, Dimension]:
+        """Those that exist without being named by the user."""
+        raise NotImplementedError
+
+    @property
+    def response_dimensions(self) -> dict[str, Dimension]:
+        return {it.name: it.dimension for it in self.rows_in_use("responses")} | self.standard_responses
+
+    def entries(self) -> Iterator[Entry]:
+        for table in self.tables:
+            for row, part in enumerate(self.rows_in_use(table)):
+                for field, dimension in part.formulas.items():
+                    if (expression := getattr(part, field)) is not None and part.uses(field):
+                        yield Entry(table, row, field, expression, dimension, field in part.positive)
+
+    def names_used(self) -> set[str]:
+        texts = {entry.expression for entry in self.entries() if isinstance(entry.expression, str)}
+        return {name for text in texts for name in formula(text).names}

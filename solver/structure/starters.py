@@ -1,0 +1,57 @@
+"""Ordinary values to start from, when a frame is new or a material or section changes its kind."""
+
+from typing import Any
+
+from solver.structure.catalogue import catalogue
+from solver.structure.frame_generator import FramePlan
+from solver.structure.sections import Material, Section
+
+_MATERIALS: dict[str, dict[str, Any]] = {
+    "steel": {"modulus": 210e9, "strength": 355e6},
+    "concrete": {"strength": 30e6, "poisson": 0.2},
+    "elastic": {"modulus": 210e9},
+}
+
+
+def starting_material(name: str, kind: str, **fields: Any) -> Material:
+    return Material.create(name=name, kind=kind, **_MATERIALS[kind] | fields)
+
+
+def rolled(name: str, material: str, family: str, profile: str) -> Section:
+    return Section.create(name=name, shape="i", material=material, profile=profile, **catalogue()[family][profile])
+
+
+def reshaped(section: Section, shape: str, materials: tuple[Material, ...]) -> Section:
+    """With what the new shape needs, and a material that suits it where there is one."""
+    concrete, others = ([it.name for it in materials if (it.kind == "concrete") == wanted] for wanted in (True, False))
+    suitable = concrete if shape == "rc" else others
+    material = section.material if section.material in suitable or not suitable else suitable[0]
+    needed = {"web": 0.01, "flange": 0.016} if shape in ("i", "box") else {}
+    needed |= {"rebar": (others or [material])[0], "top_steel": 1.5e-3, "bottom_steel": 1.5e-3} if shape == "rc" else {}  # type: ignore[dict-item]
+    missing = {field: value for field, value in needed.items() if getattr(section, field) is None}
+    return section.changed(shape=shape, material=material, profile="", **missing)
+
+
+def starting_parts(construction: str) -> dict[str, Any]:
+    """The materials, and the sections Column and Beam, of a "steel" or a "concrete" frame."""
+    if construction == "steel":
+        sections = [rolled("Column", "Steel", "HE", "HEB300"), rolled("Beam", "Steel", "IPE", "IPE400")]
+        return {"materials": [starting_material("Steel", "steel")], "sections": sections}
+    bars = {"shape": "rc", "material": "Concrete", "rebar": "Bars"}
+    return {
+        "materials": [
+            starting_material("Concrete", "concrete"),
+            starting_material("Bars", "steel", modulus=200e9, strength=500e6),
+        ],
+        "sections": [
+            Section.create(name="Column", depth=0.5, width=0.5, top_steel=1884e-6, bottom_steel=1884e-6, **bars),
+            Section.create(name="Beam", depth=0.6, width=0.3, top_steel=1473e-6, bottom_steel=982e-6, **bars),
+        ],
+    }
+
+
+def starting_plan() -> FramePlan:
+    storey = {"height": 3.5, "columns": "Column", "beams": "Beam", "load": 30e3}
+    return FramePlan.create(
+        bays_x=[6] * 3, storeys=[storey] * 3, procedure={"kind": "pushover"}, **starting_parts("steel")
+    )
