@@ -25,7 +25,7 @@ from solver.structure.frame import Frame
 from solver.structure.truss import Truss
 from solver.version import source_digest
 
-_WORK_PER_TASK = 400_000  # members times steps: about a quarter of a second
+_WORK_PER_TASK = 400_000  # members times steps: about half a second
 
 
 def frames_are_compiled() -> bool:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from solver import InputError
 from solver.formulas.entry import read_expression, show_expression
 from solver.text.numbers import decimal_mark, read_number, read_quantity, show_number
+from solver.text.series import read_lengths, read_points, show_lengths
 from solver.text.tables import join_table, split_table
 from solver.text.units import COMMON_UNITS, STRESS, unit
 
@@ -85,3 +86,37 @@ def test_names_stay_text_in_spreadsheets():
     text = join_table([["=1+1", "@x", "-P1", "-1.5", 2.5]], ";", ",")
     assert text == "'=1+1;'@x;'-P1;-1.5;2,5\n"
     assert split_table(text)[0][:3] == ["=1+1", "@x", "-P1"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 0\n0.5 1.5",
+        "0,0;0\r\n0,5;1,5;\r\n\r\n",
+        "0.0,0\n0.5,1.5",
+        "0, 0\n0.5, 1.5",
+        '\ufeffA title\n"t (s)"\t"a (g)"\n0\t0\n0,5\t1,5',
+        "t [s]  a [m/s²]\n0  0\n0.5  14.709975",
+    ],
+)
+def test_tables_of_points(text):
+    assert read_points(text, unit("g")) == [(0, 0), pytest.approx((0.5, 1.5 * 9.80665))]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("0.1\n0.2", "Line 1: .* not two"),
+        ("0,1\n0,2", "not two"),
+        ("0 0\n1 x", "Line 2"),
+        ("t [s] F [kN]\n0 0", "does not fit"),
+    ],
+)
+def test_doubtful_points_are_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        read_points(text, unit("g"))
+
+
+@pytest.mark.parametrize("text", ["4.8; 2 x 3.6", "4,8 3,6 3,6", "4.8, 3.6, 3.6", "4.8 + 2*3.6", "4800mm 2×3.6"])
+def test_lists_of_lengths(text):
+    assert show_lengths(read_lengths(text)) == "4.8; 2 x 3.6"

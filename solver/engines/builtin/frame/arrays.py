@@ -38,7 +38,6 @@ class Members(NamedTuple):
     # Section deformations (stretch, two curvatures), and the section's tangent law about them:
     strains: Packs  # member, point, 3
     committed_strains: Packs
-    proposed: Packs  # their next correction
     offsets: Packs  # the deformation at zero force
     flexibilities: Packs  # member, point, the 6 terms of a symmetric matrix
     # The same for the whole member:
@@ -48,6 +47,7 @@ class Members(NamedTuple):
     forces: Packs  # member, basic
     ductility: Packs
     scratch: Packs
+    is_stale: Mask  # member, point: it has moved, in some lane, since its tangent law was found
 
 
 class Equations(NamedTuple):
@@ -65,7 +65,8 @@ class Equations(NamedTuple):
     gauges: Packs  # by the constants below
 
 
-STATUS, STEPS_DONE, STEPS_WANTED, PUSH_FACTOR, MASS_DAMPING, STIFFNESS_DAMPING = range(6)
+GAUGES = 7
+STATUS, ITERATIONS, STEPS_DONE, STEPS_WANTED, PUSH_FACTOR, MASS_DAMPING, STIFFNESS_DAMPING = range(GAUGES)
 GRAVITY, STATIC, PUSH, DYNAMIC = range(4)
 
 

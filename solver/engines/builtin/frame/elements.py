@@ -7,7 +7,7 @@ There is no inner iteration: sections and structure converge together, in one Ne
 
 from solver.engines.builtin.compiled import inlined, routine
 from solver.engines.builtin.frame.arrays import POINTS, STATIONS, WEIGHTS, Equations, Members, Topology
-from solver.engines.builtin.packs import Flags, Pack, Packs, where
+from solver.engines.builtin.packs import Flags, Pack, Packs, anywhere, where
 
 
 @inlined
@@ -171,45 +171,49 @@ def assemble_stiffness(topology: Topology, members: Members, band: Packs) -> Non
 
 
 @inlined
-def _propose(members: Members, member: int, load_factor: Pack, spatial: bool) -> Pack:
-    q, change = members.forces[member], 0.0 * load_factor
+def _move(
+    members: Members, member: int, load_factor: Pack, share: float, least: float, lanes: Flags, spatial: bool
+) -> Flags:
+    q, moved = members.forces[member], lanes & ~lanes
     for point in range(POINTS):
         f, offsets = members.flexibilities[member, point], members.offsets[member, point]
-        strains, proposed, station = members.strains[member, point], members.proposed[member, point], STATIONS[point]
+        strains, station = members.strains[member, point], STATIONS[point]
         load_z, load_y = _load_moments(members, member, point)
         moment_z = (station - 1.0) * q[1] + station * q[2] + load_factor * load_z
-        stretch, curvature = offsets[0] + f[0] * q[0] + f[1] * moment_z, offsets[1] + f[1] * q[0] + f[2] * moment_z
+        stretch = offsets[0] - strains[0] + f[0] * q[0] + f[1] * moment_z
+        bend_z, bend_y = offsets[1] - strains[1] + f[1] * q[0] + f[2] * moment_z, 0.0
         if spatial:
             moment_y = (station - 1.0) * q[3] + station * q[4] + load_factor * load_y
-            stretch, curvature = stretch + f[3] * moment_y, curvature + f[4] * moment_y
-            proposed[2] = offsets[2] + f[3] * q[0] + f[4] * moment_z + f[5] * moment_y - strains[2]
-            change += WEIGHTS[point] ** 2 * proposed[2] * proposed[2]
-        proposed[0], proposed[1] = stretch - strains[0], curvature - strains[1]
-        change += WEIGHTS[point] ** 2 * (proposed[0] * proposed[0] + proposed[1] * proposed[1])
-    return change * members.lengths[member] * members.lengths[member]
+            stretch, bend_z = stretch + f[3] * moment_y, bend_z + f[4] * moment_y
+            bend_y = offsets[2] - strains[2] + f[3] * q[0] + f[4] * moment_z + f[5] * moment_y
+        size = (abs(stretch) + abs(bend_z) + abs(bend_y)) * (WEIGHTS[point] * members.lengths[member])
+        moves = lanes & (size > least)
+        if anywhere(moves):
+            strains[0] += where(moves, share * stretch, 0.0)
+            strains[1] += where(moves, share * bend_z, 0.0)
+            strains[2] += where(moves, share * bend_y, 0.0)
+            members.is_stale[member, point] = True
+            moved = moved | moves
+    return moved
 
 
 @routine
-def propose_deformations(topology: Topology, members: Members, u: Packs, load_factor: Pack) -> Pack:
-    """The sections' corrections that go with these displacements; returns their squared norm, in m and rad."""
-    change = 0.0 * load_factor
+def move_sections(
+    topology: Topology, members: Members, u: Packs, load_factor: Pack, share: float, least: float, lanes: Flags
+) -> Flags:
+    """Take the sections this share of the way to the deformations that go with `u`; returns the lanes that moved.
+
+    One that is within `least` (in m and rad) of its place stays: its tangent law holds that far, and costs no fibres.
+    """
+    moved = lanes & ~lanes
     for member in range(len(topology.section_of)):
         if topology.dimensions == 3:
             _basic_forces(topology.slots[member], members, member, u, load_factor, 6)
-            change += _propose(members, member, load_factor, True)
+            moved = moved | _move(members, member, load_factor, share, least, lanes, True)
         else:
             _basic_forces(topology.slots[member], members, member, u, load_factor, 3)
-            change += _propose(members, member, load_factor, False)
-    return change
-
-
-@routine
-def move_sections(topology: Topology, members: Members, share: Pack, lanes: Flags) -> None:
-    for member in range(len(topology.section_of)):
-        for point in range(POINTS):
-            strains, proposed = members.strains[member, point], members.proposed[member, point]
-            for part in range(topology.dimensions):
-                strains[part] = where(lanes, strains[part] + share * proposed[part], strains[part])
+            moved = moved | _move(members, member, load_factor, share, least, lanes, False)
+    return moved
 
 
 @routine
@@ -219,3 +223,4 @@ def revert_sections(topology: Topology, members: Members, lanes: Flags) -> None:
             strains, committed = members.strains[member, point], members.committed_strains[member, point]
             for part in range(topology.dimensions):
                 strains[part] = where(lanes, committed[part], strains[part])
+            members.is_stale[member, point] = True

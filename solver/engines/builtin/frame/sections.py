@@ -82,11 +82,15 @@ def _store_tangent_law(members: Members, member: int, point: int, sums: _Sums, s
 def _linearise(topology: Topology, members: Members, member: int, stiffening: Pack, spatial: bool) -> None:
     section, fibres = topology.section_of[member], members.fibres
     first, first_steel, end = topology.fibre_ranges[section]
-    concrete_state, steel_state = topology.first_states[member]
     concrete, steel = concrete_law(members.concrete_laws, section), steel_law(members.steel_laws, section)
     ea, eiz, eiy = members.rigidity[section, 0], members.rigidity[section, 1], members.rigidity[section, 2]
     zero, share = 0.0 * ea, _LEAST_STIFFNESS + stiffening
     for point in range(POINTS):
+        if not members.is_stale[member, point]:
+            continue
+        members.is_stale[member, point] = False
+        concrete_state = topology.first_states[member, 0] + point * (first_steel - first)
+        steel_state = topology.first_states[member, 1] + point * (end - first_steel)
         strains = members.strains[member, point]
         deformation = strains[0], strains[1], strains[2]
         if first == end:
@@ -108,7 +112,7 @@ def _linearise(topology: Topology, members: Members, member: int, stiffening: Pa
 
 @routine
 def linearise_sections(topology: Topology, members: Members, stiffening: Pack) -> None:
-    """The tangent law of every section, about its present deformation."""
+    """The tangent law of every stale section, about its present deformation."""
     for member in range(len(topology.section_of)):
         if topology.dimensions == 3:  # twice, so that each copy is compiled without the other's terms
             _linearise(topology, members, member, stiffening, True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solver.engines.builtin import LANES
-from solver.engines.builtin.frame import arrays, stepping
+from solver.engines.builtin.frame import arrays, stepping, vibration
 from solver.engines.builtin.frame.arrays import POINTS, Equations, Loading, Members, Recorder, Topology
 from solver.engines.builtin.frame.concrete import CONCRETE_STATES
 from solver.engines.builtin.frame.numbering import band_order
@@ -55,19 +55,20 @@ class _Pack:
             **{"fibres": (topology.fibre_ranges[-1, -1], 3), "rigidity": (sections, 4)},
             **{"steel_laws": (sections, 3), "concrete_laws": (sections, 4), "scratch": (1, 6)},
             **{"steel": (steel, STEEL_STATES), "concrete": (concrete, CONCRETE_STATES)},
-            **dict.fromkeys(("strains", "committed_strains", "proposed", "offsets"), (members, POINTS, 3)),
+            **dict.fromkeys(("strains", "committed_strains", "offsets"), (members, POINTS, 3)),
             **{"flexibilities": (members, POINTS, basics), "stiffness": (members, basics, basics)},
             **dict.fromkeys(("slack", "sag"), (members, basics)),
             **dict.fromkeys(("band", "committed_band"), (equations, width)),
             **dict.fromkeys(("residual", "committed"), (slots,)),
             **dict.fromkeys(("response", "velocities", "accelerations", "masses", "held_loads"), (equations,)),
-            **{"gauges": (6,), "readings": (layout.readings,)},
+            **{"gauges": (arrays.GAUGES,), "readings": (layout.readings,)},
         }
         self.floats = floats = {name: lane_zeros(*shape) for name, shape in shapes.items()}
         bounds = (layout.first_force, layout.first_shear, layout.first_ductility)
         floats["displacements"], forces, floats["shears"], floats["ductility"] = np.split(floats["readings"], bounds)
         floats["forces"] = forces.reshape(members, basics, LANES)
-        self.members = Members(*(as_packs(floats[name]) for name in Members._fields))
+        packs = {name: as_packs(floats[name]) for name in Members._fields if name in floats}
+        self.members = Members(**packs, is_stale=np.ones((members, POINTS), dtype=bool))
         self.system = Equations(*(as_packs(floats[name]) for name in Equations._fields))
         self.gauges = floats["gauges"]
 
@@ -117,10 +118,22 @@ class BuiltinFrameSolver:
                 pack.floats[name].fill(0)
             for name, array in given.items():
                 pack.floats[name][:] = array if array.shape[-1] == 1 else pack.share_of(array)
+            pack.members.is_stale.fill(True)
             stepping.start(self._topology, pack.members)
+
+    def _sway_mode(self) -> tuple[Array, Array]:
+        found = np.zeros((1 + self._layout.held.size, len(self._packs) * LANES))
+        for pack in self._packs:
+            shape, square = 1 + lane_zeros(len(self._free)), lane_zeros(1)
+            vibration.sway_mode(self._topology, pack.members, pack.system, as_packs(shape), as_packs(square))
+            own = slice(pack.first_sample, pack.first_sample + LANES)
+            found[self._free, own], found[-1:, own] = shape, square
+        return found[-1:, : self._inputs.count], found[None, :-1, : self._inputs.count]
 
     def modes(self, count: int) -> tuple[Array, Array]:
         """From the flexibility of the freedoms that have mass, which is exact and small."""
+        if count == 1 and not self._layout.spatial:  # all that a plane pushover needs, and far quicker
+            return self._sway_mode()
         inputs = self._inputs
         massive, roots = self._slot_of[inputs.massive], np.sqrt(inputs.masses[inputs.massive])
         squares, shapes = np.empty((count, inputs.count)), np.zeros((count, self._layout.held.size, inputs.count))
@@ -128,7 +141,7 @@ class BuiltinFrameSolver:
             own, own_roots = slice(pack.first_sample, pack.first_sample + LANES), pack.share_of(roots)
             moved = lane_zeros(len(massive), len(self._free))
             moved[np.arange(len(massive)), massive] = own_roots
-            stepping.displace(self._topology, pack.members, pack.system, as_packs(moved))
+            vibration.displace(self._topology, pack.members, pack.system, as_packs(moved))
             moved = np.nan_to_num(moved[..., : squares[:, own].shape[1]], posinf=0, neginf=0).transpose(2, 0, 1)
             values, vectors = np.linalg.eigh(moved[:, :, massive] * roots[:, own].T[:, None])
             squares[:, own] = 1 / values[:, : -count - 1 : -1].T

@@ -17,6 +17,7 @@ from solver.engines.frames.fibres import STEEL_CURVATURE
 STRAIN, STRESS, SENSE, ORIGIN_STRAIN, ORIGIN_STRESS, AHEAD, BEHIND, TRIAL_STRESS = range(8)
 STEEL_STATES = 8
 R0, CR1, CR2 = STEEL_CURVATURE
+_SERIES = (-1 / R0, (1 + R0) / (2 * R0**2), -(1 + R0) * (1 + 2 * R0) / (6 * R0**3))  # of (1 + x)^(-1/R0)
 
 
 class SteelLaw(NamedTuple):
@@ -56,14 +57,19 @@ def steel_response(law: SteelLaw, states: Packs, fibre: int, true_strain: Pack) 
     travel = strain - origin_strain
     excursion = abs(sense * (1.0 + ahead) - origin_strain - span)
 
-    secant, slope = 1.0, 1.0
-    is_curved = (abs(travel) > 0.3 * abs(span)) | (excursion > 0.01)  # otherwise straight to within 1e-10
+    # Well short of the first yield, R is still 18 and a series gives the curve to within 1e-9.
+    ratio = travel / span
+    cube = ratio * ratio * ratio
+    power = (cube * cube) * (cube * cube) * (cube * cube)
+    secant = 1.0 + power * (_SERIES[0] + power * (_SERIES[1] + power * _SERIES[2]))
+    slope = secant * (1.0 - power * (1.0 - power))
+    is_curved = (power > 0.01) | (excursion > 0.01) | (power * excursion > 1e-10)
     if anywhere(is_curved):
         exponent = R0 * (CR2 + (1.0 - CR1) * excursion) / (CR2 + excursion)
-        logarithm = log2(abs(travel / span))
+        logarithm = log2(abs(ratio))
         small = exp2(-exponent * abs(logarithm))  # |d / span|^R or its inverse, whichever is below 1
-        secant = where(is_curved, exp2(log2(1.0 + small) * (-1.0 / exponent) - larger(logarithm, 0.0)), 1.0)
-        slope = where(is_curved, secant * (where(logarithm > 0.0, small, 1.0) / (1.0 + small)), 1.0)
+        secant = where(is_curved, exp2(log2(1.0 + small) * (-1.0 / exponent) - larger(logarithm, 0.0)), secant)
+        slope = where(is_curved, secant * (where(logarithm > 0.0, small, 1.0) / (1.0 + small)), slope)
     stress = origin_stress + travel * (b + (1.0 - b) * secant)
     states[fibre, TRIAL_STRESS] = stress
     return law.strength * stress, law.modulus * (b + (1.0 - b) * slope)

@@ -10,6 +10,7 @@ from solver.engines.builtin.compiled import inlined, kernel, routine
 from solver.engines.builtin.frame.arrays import (
     DYNAMIC,
     GRAVITY,
+    ITERATIONS,
     MASS_DAMPING,
     PUSH,
     PUSH_FACTOR,
@@ -28,7 +29,6 @@ from solver.engines.builtin.frame.elements import (
     assemble_stiffness,
     linearise_members,
     move_sections,
-    propose_deformations,
     revert_sections,
     subtract_member_forces,
 )
@@ -39,10 +39,11 @@ from solver.values import Indices
 
 _UNCONVERGED, _COLLAPSED = float(Status.UNCONVERGED), float(Status.COLLAPSED)
 _FULL_CORRECTIONS = 8  # later ones are halved, which ends the cycling of fibres that open and close
+_REUSING_FACTORS = (2, 4)  # by then the matrix hardly changes. A fixed choice keeps the lanes independent
 _NEWTON_ITERATIONS = 40
 _FALLBACK_ITERATIONS = 400
 _FALLBACK_STIFFENING = 0.02
-_SECTION_SLACK = 1e-4  # sections converge to 100 times the tolerance, and carry the rest into the next step
+_SECTION_SLACK = 10  # times the tolerance: what a section may lag, and carry into the next step
 
 
 class _Attempt(NamedTuple):
@@ -79,7 +80,7 @@ def _apply_loads(system: Equations, loading: Loading, attempt: _Attempt, push_fa
 
 
 @routine
-def _add_inertia_and_damping(reach: Indices, system: Equations, rate: Pack, remembers: Flags) -> None:
+def _add_mass_and_damping(reach: Indices, system: Equations, rate: Pack, remembers: Flags) -> None:
     """Damping is on the mass and on the committed stiffness, which the lanes in `remembers` take from the band."""
     on_mass, on_stiffness = system.gauges[MASS_DAMPING], system.gauges[STIFFNESS_DAMPING]
     is_first = anywhere(remembers)
@@ -89,8 +90,14 @@ def _add_inertia_and_damping(reach: Indices, system: Equations, rate: Pack, reme
             if is_first:
                 committed[term] = where(remembers, terms[term], committed[term])
             terms[term] += rate * on_stiffness * committed[term]
-        velocity, acceleration = _motion(system, equation, rate)
         terms[0] += system.masses[equation] * rate * (rate + on_mass)
+
+
+@routine
+def _subtract_inertia_and_damping(reach: Indices, system: Equations, rate: Pack) -> None:
+    on_mass, on_stiffness = system.gauges[MASS_DAMPING], system.gauges[STIFFNESS_DAMPING]
+    for equation in range(len(system.band)):
+        velocity, acceleration = _motion(system, equation, rate)
         system.residual[equation] -= system.masses[equation] * (acceleration + on_mass * velocity)
         system.response[equation] = on_stiffness * velocity
     subtract_product(system.committed_band, reach, system.response, system.residual)
@@ -125,15 +132,18 @@ def _iterate(
     member_loads = _load_factor(loading, 0, attempt) if loading.kind == GRAVITY else 1.0 + 0.0 * attempt.goal
     rate = 2.0 / (loading.step * larger(attempt.goal - attempt.start, SMALLEST_STEP))
     allowed = where(attempt.stiffening > 0.0, _FALLBACK_ITERATIONS, _NEWTON_ITERATIONS)
-    converged = lanes & ~lanes
+    converged, least_pivot = lanes & ~lanes, 0.0 * rate
     for iteration in range(_FALLBACK_ITERATIONS):
+        system.gauges[ITERATIONS] += 1.0
         _apply_loads(system, loading, attempt, push_factor)
         subtract_member_forces(topology, members, system, member_loads)
-        assemble_stiffness(topology, members, system.band)
+        if iteration not in _REUSING_FACTORS:
+            assemble_stiffness(topology, members, system.band)
+            if loading.kind == DYNAMIC:
+                _add_mass_and_damping(topology.reach, system, rate, lanes & (attempt.stiffening + iteration == 0.0))
+            least_pivot = factorise(system.band, topology.reach)
         if loading.kind == DYNAMIC:
-            remembers = lanes & (attempt.stiffening + iteration == 0.0)
-            _add_inertia_and_damping(topology.reach, system, rate, remembers)
-        least_pivot = factorise(system.band, topology.reach)
+            _subtract_inertia_and_damping(topology.reach, system, rate)
         substitute(system.band, topology.reach, system.residual)
         if loading.kind == PUSH:
             push_factor = where(lanes, push_factor + _steer(topology.reach, system, loading, attempt), push_factor)
@@ -142,14 +152,15 @@ def _iterate(
         for equation in range(len(system.band)):
             size += system.residual[equation] * system.residual[equation]
             u[equation] = where(lanes, u[equation] + system.residual[equation], u[equation])
-        size = larger(_SECTION_SLACK * propose_deformations(topology, members, u, member_loads), size)
-        settled = lanes & (size + (limit if iteration == 0 else 0.0) < limit)
+        share = 1.0 if iteration < _FULL_CORRECTIONS else 0.5
+        moved = move_sections(topology, members, u, member_loads, share, _SECTION_SLACK * loading.tolerance, lanes)
+        settled = lanes & ~moved & (size < limit)
         converged = converged | (settled if loading.kind >= PUSH else settled & (least_pivot > 0.0))
         lanes = lanes & ~settled & (size < 1e6) & (allowed > iteration + 1)
         if not anywhere(lanes):
             break
-        move_sections(topology, members, 0.0 * rate + (1.0 if iteration < _FULL_CORRECTIONS else 0.5), lanes)
-        _linearise(topology, members, attempt.stiffening)
+        if anywhere(moved):
+            _linearise(topology, members, attempt.stiffening)
 
     system.gauges[PUSH_FACTOR] = where(converged, push_factor, system.gauges[PUSH_FACTOR])
     for equation in range(len(system.band)):
@@ -228,12 +239,3 @@ def advance(topology: Topology, members: Members, system: Equations, loading: Lo
 @kernel
 def start(topology: Topology, members: Members) -> None:
     _linearise(topology, members, 0.0 * members.lengths[0])
-
-
-@kernel
-def displace(topology: Topology, members: Members, system: Equations, loads: Packs) -> None:
-    """Replaces each load by the displacement that it would add to the frame as it stands."""
-    assemble_stiffness(topology, members, system.band)
-    factorise(system.band, topology.reach)
-    for load in range(len(loads)):
-        substitute(system.band, topology.reach, loads[load])

@@ -1,0 +1,103 @@
+"""Whole Monte Carlo runs of the nine-storey frame: workers, the kernels' share, samples, storeys and memory."""
+
+import os
+import tempfile
+import time
+from contextlib import contextmanager
+from unittest import mock
+
+import numpy as np
+
+from solver.engines.models import Model
+from solver.folders import cache_folder
+from solver.structure.frame_generator import generate_frame
+from solver.structure.starters import starting_plan
+from tests.benchmarks.measuring import peak_megabytes, seconds
+from tests.frames import analysis_of
+from tests.support import analyse, example
+
+PROJECT = example("steel-frame-9")
+FEW, MANY = 3000, 30_000
+
+
+@contextmanager
+def _empty_store():
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, BETAFRAME_CACHE=folder):
+        yield folder
+
+
+class _Timed(Model):
+    """Its worker writes the time that it has spent in kernels to a file."""
+
+    def sampling_job(self):
+        from solver.engines.builtin.frame import stepping, vibration
+
+        spent, evaluate = [0.0], super().sampling_job()
+
+        def timed(kernel):
+            def call(*arguments):
+                started = time.perf_counter()
+                kernel(*arguments)
+                spent[0] += time.perf_counter() - started
+
+            return call
+
+        for module, name in (
+            (stepping, "advance"),
+            (stepping, "start"),
+            (vibration, "displace"),
+            (vibration, "sway_mode"),
+        ):
+            setattr(module, name, timed(getattr(module, name)))
+        log = open(os.environ["BETAFRAME_CACHE"] + "/kernels.txt", "w", buffering=1)  # noqa: PTH123, SIM115
+        log_time = lambda evaluation: print(spent[0], file=log) or evaluation  # noqa: E731
+        return lambda values, count: log_time(evaluate(values, count))
+
+
+def _run(samples, workers):
+    """Seconds from the call to the result; and with one worker, the kernels' share of them."""
+    with _empty_store() as folder, mock.patch("solver.study.Model", _Timed):
+        whole = seconds(lambda: analyse(PROJECT, "monte_carlo", workers, samples=samples), 1)
+        if workers > 1:
+            return whole, None
+        in_kernels = np.loadtxt(f"{folder}/kernels.txt")
+        # The first task also loads the kernels from disk, which is no computing.
+        return whole, (in_kernels[-1] - in_kernels[0]) / whole
+
+
+def _seconds_a_step(storeys):
+    """Of an elastic-range time history, less its set-up, with a moment frame of four bays."""
+    plan, times = starting_plan(), []
+    for duration in (0.5, 2.5):
+        tall = plan.changed(
+            bays_x=[6] * 4,
+            storeys=[plan.storeys[0].changed(load=30e3 / storeys)] * storeys,
+            histories=[{"name": "h", "formula": "0.5*sin(9*t)"}],
+            procedure={"kind": "time_history", "motion_x": "h", "duration": duration},
+        )
+        analysis = analysis_of(generate_frame(tall))
+        times.append(seconds(lambda: analysis.evaluate({}, 8), 5))  # noqa: B023
+    return (times[1] - times[0]) / 200
+
+
+def _memory(samples):
+    with _empty_store():
+        return peak_megabytes(
+            f"from tests.support import *; analyse(example('steel-frame-9'), 'monte_carlo', 2, samples={samples})"
+        )
+
+
+def measure():
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
+    _run(8, 1)  # compiles, if need be
+    (few, _), (many, share), (two, _) = _run(FEW, 1), _run(MANY, 1), _run(MANY, 2)
+    yield "Nine-storey frame to its N2 target", "Measured"
+    yield f"{MANY:,} samples on one worker, and on two", f"{many:.0f} s, {two:.0f} s"
+    yield "Two workers over one", f"**{many / two:.2f}×**"
+    yield "Share of the one-worker run spent in kernels", f"**{100 * share:.0f} %**"
+    yield f"Time of {MANY:,} samples over that of {FEW:,}", f"**{many / few:.1f}×**"
+    yield "A time step of 50 storeys over one of 5", f"**{_seconds_a_step(50) / _seconds_a_step(5):.1f}×**"
+    yield (
+        f"Peak memory of all processes, {FEW:,} and {MANY:,} samples",
+        f"{_memory(FEW):.0f} MB, {_memory(MANY):.0f} MB",
+    )
