@@ -77,7 +77,7 @@ class LoadSpec(truss_tables.LoadSpec):
 
     def columns(self, project: Project) -> list[Column]:
         tip = "Gravity is applied first, and is mass too. Lateral loads act in a static analysis, dynamic ones in time."
-        histories = {None: "", **names_in(project, "histories")}
+        histories = {None: ""} | names_in(project, "histories")
         return [
             *(replace(column, width=90) for column in super().columns(project)),
             choice_column("case", "Case", _CASES, width=120, tip=tip),

@@ -1,6 +1,8 @@
 """What is done to a frame: the kind of analysis, its spectrum, and its histories."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QTabWidget
@@ -89,7 +91,7 @@ class _SpectrumForm(PartForm):
             ("earthquake", "Earthquake", "alpha_max", _EARTHQUAKES),
             ("site", "Site", "corner_period", _SITES),
         ):
-            self.look_up(key, title, field, {None: _LOOK_UP} | entries)
+            self.look_up(key, title, field, entries)
         self.choice("spectrum_type", "Type", {1: "Type 1", 2: "Type 2"})
         self.choice("ground", "Ground", {it: it for it in "ABCDE"})
         points = PointsEdit(lambda: unit("g"), lambda read: self.change("points", "The table", read))
@@ -106,10 +108,12 @@ class _SpectrumForm(PartForm):
         }
         add_expressions(self, page, fields)
 
-    def look_up(self, key: str, title: str, field: str, entries: dict[object, str]) -> None:
+    def look_up(self, key: str, title: str, field: str, entries: Mapping[Any, str]) -> None:
         box = Choice()
-        self.add(key, title, box, lambda _: box.offer(entries, None), "Fills in the code's value below.")
-        box.activated.connect(lambda: box.value and self.change(field, title, lambda: box.value[-1]))
+        titles = {None: _LOOK_UP, **entries}
+        self.add(key, title, box, lambda _: box.offer(titles, None), "Fills in the code's value below."
+        )
+        box.activated.connect(lambda: self.change(field, title, lambda: box.value[-1]) if box.value else None)
 
     def refresh(self) -> None:
         helpers = dict.fromkeys(("earthquake", "site")) if self.part.code == "gb50011" else {}

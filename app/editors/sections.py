@@ -140,7 +140,8 @@ class SectionsPage(Page):
 
     def refresh(self) -> None:
         if isinstance(self.project.structure, Frame):
-            for editor in (*self.lists.values(), self.factors):
+            self.factors.refresh()
+            for editor in self.lists.values():
                 editor.refresh()
 
     def reveal(self, finding: Finding) -> None:

@@ -62,7 +62,7 @@ class BehaviourPage(Page):
         else:
             self.state.tell(found.fault and f"There is no answer at the means: {found.fault.rstrip('.')}.")
         found = found or Behaviour({})
-        shapes = {} if found.displacements is None else {None: "Deformed shape"}
+        shapes: dict[int | None, str] = {} if found.displacements is None else {None: "Deformed shape"}
         shapes |= {mode: f"Mode {mode + 1}: {it:.4g} Hz, {1 / it:.4g} s" for mode, it in enumerate(found.frequencies)}
         self.shape.offer(shapes, self.shape.value if self.shape.value in shapes else None)
         names = {name: name for name in self._frame.response_dimensions if name in found.histories}

@@ -1,5 +1,6 @@
 """One of the project's lists as an editable table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -27,7 +28,7 @@ class _Model(QAbstractTableModel):
     def __init__(self, page: Page, spec: TableSpec) -> None:
         super().__init__(page)
         self.page, self._spec = page, spec
-        self.rows: tuple[Any, ...] = ()
+        self.rows: Sequence[Any] = ()
         self.columns: list[Column] = []
         self._findings: dict[tuple[int | None, str], Finding] = {}
 

@@ -15,7 +15,9 @@ class Evaluation:
 
 
 class Evaluator(Protocol):
-    batch_size: int  # the most points to ask for at once: bounds memory and the wait after Cancel
+    @property
+    def batch_size(self) -> int:
+        """The most points to ask for at once: bounds memory and the wait after Cancel."""
 
     def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
         """`values` has `count` physical values of each variable."""

@@ -63,7 +63,8 @@ class _Worker:
         try:
             self.send(job)
             while True:
-                news.put((self, *pickle.load(self.process.stdout)))  # noqa: S301 - written by our own child
+                kind, content = pickle.load(self.process.stdout)  # noqa: S301 - written by our own child
+                news.put((self, kind, content))
         except Exception:  # whatever a half-written message raises
             news.put((self, "ended", CRASHED))
 

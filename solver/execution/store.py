@@ -65,7 +65,7 @@ class Store:
         return _opened(":memory:")
 
     def fetch(self, points: Sequence[bytes]) -> dict[bytes, Record]:
-        found = {}
+        found: dict[bytes, Record] = {}
         with suppress(sqlite3.Error):
             for start in range(0, len(points), 500):
                 part = points[start : start + 500]

@@ -1,7 +1,7 @@
 """A plane or space frame of fibre or elastic members."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -90,7 +90,7 @@ class FrameResponse(Part):
 
 
 class Frame(Structure):
-    tables = (
+    tables: ClassVar[tuple[str, ...]] = (
         *("materials", "sections", "section_factors", "nodes", "members", "supports", "loads", "masses"),
         *("histories", "procedure", "spectrum", "responses"),
     )

@@ -88,11 +88,9 @@ class FrameAnalysis:
         if found := min(self._modes, solution.inputs.massive.size):
             squares, solution.shapes = self._solver.modes(found)
             solution.frequencies = np.sqrt(squares) / (2 * np.pi)
+        known = () if solution.frequencies is None else solution.frequencies
         for mode, name in enumerate(self._frame.frequency_names):
-            is_found = solution.frequencies is not None and mode < found
-            solution.responses[name] = (
-                solution.frequencies[mode] if is_found else np.full(solution.inputs.count, np.nan)
-            )  # type: ignore[index]
+            solution.responses[name] = known[mode] if mode < len(known) else np.full(solution.inputs.count, np.nan)
 
     def _ramp(self, kind: str, loads: Array, steps: int) -> Array:
         factors = np.linspace(0, 1, steps + 1)[:, None, None] + np.zeros(loads.shape[-1])

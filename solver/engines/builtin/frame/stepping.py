@@ -33,7 +33,7 @@ from solver.engines.builtin.frame.elements import (
     subtract_member_forces,
 )
 from solver.engines.builtin.frame.sections import commit_sections, linearise_sections
-from solver.engines.builtin.packs import Flags, Pack, Packs, anywhere, larger, smaller, where
+from solver.engines.builtin.packs import Flags, Pack, anywhere, larger, smaller, where
 from solver.engines.frames.solver import SMALLEST_STEP, Status
 from solver.values import Indices
 
