@@ -1,18 +1,23 @@
 """Starting Qt."""
 
+import logging
 import sys
 import traceback
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from app import settings
 from app.theme import program_icon, theme
 from app.widgets.basics import message_box
 from app.window import MainWindow
+from solver.version import VERSION
 
 
 def prepare(application: QApplication) -> None:
@@ -35,7 +40,20 @@ def _apply_appearance() -> None:
     theme.apply(str(settings.settings().value("appearance", "system")))
 
 
-class _ErrorDialog:
+def log_path() -> Path:
+    return settings.user_folder() / "log.txt"
+
+
+def start_logging() -> None:
+    """Without a console there is nowhere else for a fault to be seen."""
+    with suppress(OSError):
+        log_path().parent.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8", delay=True)
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+        logging.getLogger("betaframe").addHandler(handler)
+
+
+class ErrorDialog:
     """Tells of a fault of the program, after putting the work where it can be recovered."""
 
     def __init__(self, window: MainWindow) -> None:
@@ -43,6 +61,7 @@ class _ErrorDialog:
         self._is_open = False
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        logging.getLogger("betaframe").error("Unexpected error in BetaFrame %s", VERSION, exc_info=error)
         if self._is_open:  # a fault while painting would otherwise stack up dialogs
             return
         self._is_open = True
@@ -51,16 +70,21 @@ class _ErrorDialog:
             advice = "Your work is still open. Save it under a new name, then start BetaFrame again."
             box = message_box(self._window, QMessageBox.Icon.Critical, "BetaFrame met an unexpected error.", advice)
             box.setDetailedText("".join(traceback.format_exception(kind, error, trace)))
+            log = box.addButton("Open the log", QMessageBox.ButtonRole.ActionRole)
+            box.addButton(QMessageBox.StandardButton.Close)
             box.exec()
+            if box.clickedButton() is log:
+                QDesktopServices.openUrl(QUrl.fromLocalFile(str(log_path())))
         finally:
             self._is_open = False
 
 
 def open_window(project: Path | None) -> int:
+    start_logging()
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = MainWindow()
-    sys.excepthook = _ErrorDialog(window)
+    sys.excepthook = ErrorDialog(window)
     window.show()
     if project:
         QTimer.singleShot(0, lambda: window.open_file(project))

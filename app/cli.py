@@ -8,19 +8,26 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from solver import InputError, load_project, save_project
-from solver.checks.readiness import analysis_findings, model_findings, refuse_errors
+from solver import InputError, load_project, save_project, write_report
+from solver.checks.analyses import analysis_findings
+from solver.checks.readiness import model_findings, refuse_errors
 from solver.execution.cluster import Cluster, ClusterError
 from solver.execution.pool import WorkerError
+from solver.project.project import Project
 from solver.project.results import Result
-from solver.report.answer import certainty, cross_check_text, effort, headline
+from solver.report.answer import certainty, cross_check_text, effort, headline, surrogate_text
+from solver.report.verdict import verdict
 from solver.running import Machines, behaviour_of
-from solver.self_test import self_test
+from solver.seismic.records.reading import read_traces
+from solver.self_test import checks
 from solver.study import find_analysis, run
+from solver.text.numbers import read_number
+from solver.text.units import GRAVITY
 from solver.version import VERSION
 
 
-def _summary(result: Result) -> dict[str, Any]:
+def _summary(project: Project, result: Result) -> dict[str, Any]:
+    found = verdict(project, result)
     return {
         "name": result.analysis.name,
         "method": result.analysis.method,
@@ -31,15 +38,30 @@ def _summary(result: Result) -> dict[str, Any]:
         "evaluations": result.evaluations,
         "unconverged": result.unconverged,
         "seconds": round(result.seconds, 4),
-        "warnings": result.warnings,
+        "warnings": [*result.warnings, *filter(None, [found and found.warning])],
         "reused": result.reused,
         "cross_check": result.cross_check and result.cross_check.model_dump(),
+        "verdict": found and found.outcome,
+        "steps": result.steps,
+        **(result.sensitivity.model_dump() if result.sensitivity else {}),
+        **({"design_points": [it.model_dump() for it in result.design_points]} if result.design_points else {}),
+        **({"variation": result.variation.model_dump()} if result.variation else {}),
+        **({"surrogate": {"runs": record.runs, "test_r2": record.test_r2}} if (record := result.training) else {}),
     }
 
 
-def _in_words(result: Result) -> str:
+def _in_words(project: Project, result: Result) -> str:
+    found, indices = verdict(project, result), result.sensitivity
     lines = [
         certainty(result, "beta"),
+        found and f"{found.text.replace('β', 'beta')} {found.warning}".strip(),
+        *(
+            f"{name}: first order {indices.first_order[name]:.3f}, total {it:.3f}"
+            for name, it in (indices.total if indices else {}).items()
+            if indices
+        ),
+        *result.steps,
+        surrogate_text(result),
         effort(result),
         cross_check_text(result),
         *(f"Warning: {text}" for text in result.warnings),
@@ -66,11 +88,11 @@ def _run(arguments: argparse.Namespace) -> int:
     )
     results = []
     for analysis in chosen.values():
-        results.append(run(project, analysis, machines))
+        results.append(run(project.with_results(*results), analysis, machines))
         if not arguments.json:
-            print(_in_words(results[-1]), flush=True)
+            print(_in_words(project, results[-1]), flush=True)
     if arguments.json:
-        print(json.dumps({"analyses": [_summary(result) for result in results]}, indent=2))
+        print(json.dumps({"analyses": [_summary(project, result) for result in results]}, indent=2))
     if arguments.save:
         save_project(project.with_results(*results), arguments.project)
     return 0 if all(result.status in ("completed", "upper_bound") for result in results) else 1
@@ -90,13 +112,45 @@ def _solve(arguments: argparse.Namespace) -> int:
     return 1 if behaviour.fault else 0
 
 
-def _self_test(arguments: argparse.Namespace) -> int:
-    checks = list(self_test())
+def _record(arguments: argparse.Namespace) -> int:
+    try:
+        step = None if arguments.dt is None else read_number(arguments.dt, "," if "," in arguments.dt else ".")
+        traces = read_traces(arguments.file, arguments.layout)
+        records = [trace.record(step, arguments.unit) for trace in traces]
+    except InputError as error:
+        advice = {
+            "missing": " Give --dt SECONDS or --unit UNIT.",
+            "layout": " Give --layout columns or --layout lines.",
+        }
+        name = "" if str(error).startswith(arguments.file.name) else f"{arguments.file.name}: "
+        raise InputError(f"{name}{error}{advice.get(error.field, '')}") from None
+    found = [{"name": it.name, "points": it.values.size, "dt": it.step, "pga": it.peak / GRAVITY} for it in records]
     if arguments.json:
-        print(json.dumps({"checks": [vars(check) for check in checks]}, indent=2))
+        print(json.dumps(found[0] | {"records": found}, indent=2))
     else:
-        print("\n".join(f"{'ok    ' if it.passed else 'FAILED'} {it.name}: {it.detail}" for it in checks))
-    return 0 if all(check.passed for check in checks) else 1
+        print("\n".join("{name}: {points:,} points at {dt:g} s, peak {pga:.6g} g".format(**it) for it in found))
+    return 0
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    project = load_project(arguments.project)
+    write_report(project, arguments.output)
+    for result in (it for it in project.results if not project.is_current(it)):
+        print(f"{result.analysis.name} is out of date, so the report has no figures for it.", file=sys.stderr)
+    if not project.results:
+        print("The project has no results, so the report shows only the model. Run it with --save.", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps({"report": str(arguments.output)}))
+    return 0
+
+
+def _self_test(arguments: argparse.Namespace) -> int:
+    done = [check() for check in checks()]
+    if arguments.json:
+        print(json.dumps({"checks": [vars(check) for check in done]}, indent=2))
+    else:
+        print("\n".join(f"{'ok    ' if it.passed else 'FAILED'} {it.name}: {it.detail}" for it in done))
+    return 0 if all(check.passed for check in done) else 1
 
 
 def _open_window(arguments: argparse.Namespace) -> int:
@@ -122,7 +176,15 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="run a project's analyses")
     solve = commands.add_parser("solve", help="solve the structure with all variables at their means")
     check = commands.add_parser("self-test", help="check the installation against known answers")
-    for command, action in ((run, _run), (solve, _solve), (check, _self_test)):
+    record = commands.add_parser("record", help="read a ground-motion file")
+    report = commands.add_parser("report", help="write the calculation report of a project's saved results")
+    record.add_argument("file", type=Path, metavar="FILE")
+    record.add_argument("--dt", metavar="S", help="the time step, if the file does not state it")
+    record.add_argument("--unit", metavar="U", help="such as g, m/s2 or cm/s2, if the file does not state it")
+    record.add_argument("--layout", choices=("columns", "lines"), help="of a table without times, if it is not clear")
+    report.add_argument("project", type=Path, metavar="PROJECT")
+    report.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=".pdf, .docx or .xlsx")
+    for command, action in ((run, _run), (solve, _solve), (check, _self_test), (record, _record), (report, _report)):
         command.set_defaults(action=action)
         command.add_argument("--json", action="store_true", help="print the answer as JSON")
     for command in (run, solve):
@@ -145,7 +207,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     if not words:
         return argparse.Namespace(action=_open_window, project=None)
     path = Path(words[0])
-    is_command = words[0] in ("run", "solve", "self-test") or words[0].startswith("-")
+    is_command = words[0] in ("run", "solve", "record", "report", "self-test") or words[0].startswith("-")
     if len(words) == 1 and not is_command and (path.suffix or path.is_file()):
         return argparse.Namespace(action=_open_window, project=path)
     return _parser().parse_args(words)

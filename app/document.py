@@ -1,5 +1,6 @@
 """The open project, its file and its undo history."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,8 +8,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from app.behaviour_solver import BehaviourSolver
+from solver.checks.analyses import analysis_findings
 from solver.checks.findings import Finding
-from solver.checks.readiness import analysis_findings, model_findings
+from solver.checks.readiness import model_findings
 from solver.project.analyses import Analysis
 from solver.project.files import save_project
 from solver.project.project import Project
@@ -71,6 +73,11 @@ class Document(QObject):
     def edit(self, label: str, project: Project) -> None:
         if project != self.project:
             self.history.push(_Edit(self, label, project))
+
+    def errors_for(self, identities: Collection[str]) -> list[Finding]:
+        """What blocks these analyses. A fault in another one does not."""
+        rows = {row for row, it in enumerate(self.project.analyses) if it.id in identities}
+        return [it for it in self.findings if it.severity == "error" and (it.table != "analyses" or it.row in rows)]
 
     def analysis(self, identity: str) -> Analysis | None:
         return next((it for it in self.project.analyses if it.id == identity), None)

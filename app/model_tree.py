@@ -13,6 +13,7 @@ from solver.checks.findings import Finding
 from solver.project.edits import STRUCTURE_TABLES
 from solver.project.project import Project
 from solver.report.answer import headline
+from solver.report.verdict import verdict
 from solver.structure.frame import Frame
 
 
@@ -21,7 +22,7 @@ def place_of(finding: Finding, project: Project) -> Place:
         return Place("analysis", project.analyses[finding.row or 0].id)
     pages = dict.fromkeys(STRUCTURE_TABLES, "structure") | {"correlations": "variables", "systems": "limit_states"}
     pages |= dict.fromkeys(("materials", "sections", "section_factors"), "sections")
-    pages |= dict.fromkeys(("procedure", "spectrum", "histories"), "loading")
+    pages |= dict.fromkeys(("procedure", "spectrum"), "loading") | {"histories": "histories"}
     return Place(pages.get(finding.table, finding.table))
 
 
@@ -34,7 +35,8 @@ class _Node(NamedTuple):
 
 _FRAME_NODES = {
     Place("sections"): _Node("Materials and sections", "shape-outline", Place("structure")),
-    Place("loading"): _Node("Loading", "pulse", Place("structure")),
+    Place("loading"): _Node("Loading", "arrow-right-bold-outline", Place("structure")),
+    Place("histories"): _Node("Ground motion", "waveform", Place("structure")),
     Place("behaviour"): _Node("Behaviour", "chart-line", Place("structure")),
 }
 
@@ -71,7 +73,9 @@ class ModelTree(QTreeWidget):
             return None
         if not self._document.project.is_current(result):
             return _Node("Result out of date", "history", parent, colours.warning)
-        if result.warnings or result.status != "completed":
+        if (found := verdict(self._document.project, result)) and found.outcome == "not met":
+            return _Node(headline(result), "close-circle-outline", parent, colours.error)
+        if result.warnings or (found and found.outcome == "undecided") or result.status != "completed":
             return _Node(headline(result), "alert-outline", parent, colours.warning)
         return _Node(headline(result), "chart-bell-curve-cumulative", parent, colours.good)
 

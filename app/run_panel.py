@@ -8,7 +8,7 @@ from app.runner import Runner
 from app.theme import icon, theme
 from app.widgets.basics import Choice, button, column, label, row, tooltip
 from solver.checks.findings import Finding
-from solver.report.answer import duration_text
+from solver.text.numbers import duration_text
 
 _MOST_LISTED = 100
 
@@ -24,6 +24,7 @@ class RunPanel(QFrame):
         self._findings: list[Finding] = []
         self.analysis = Choice()
         self.analysis.setFixedWidth(220)
+        self.analysis.activated.connect(self.refresh)
         self.analysis.setToolTip("The analysis that Run starts")
         self.run = button("Run", self.run_asked.emit, "play", "primary")
         self.run.setToolTip("Run the chosen analysis (F5)")
@@ -53,7 +54,7 @@ class RunPanel(QFrame):
 
     @property
     def can_run(self) -> bool:
-        is_blocked = any(finding.severity == "error" for finding in self._document.findings)
+        is_blocked = self._document.errors_for([self.analysis.value])
         return bool(self._document.project.analyses) and not is_blocked and self._runner.worker is None
 
     def choose(self, identity: str | None) -> None:
@@ -104,7 +105,7 @@ class RunPanel(QFrame):
             self.progress.setRange(0, 0 if state.doing else 1000)
             self.progress.setValue(int(1000 * state.share))
             left = f", about {duration_text(max(state.seconds_left, 1))} left" if state.seconds_left else ""
-            self.status.setText(state.doing or f"{100 * state.share:.0f} %{left}")
+            self.status.setText(state.doing or f"{state.phase} {100 * state.share:.0f} %{left}".strip())
 
     def _stopped(self, how: str) -> None:
         self.refresh()

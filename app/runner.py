@@ -25,7 +25,7 @@ class Progress(Observer):
 
     def __init__(self) -> None:
         self.share = 0.0
-        self.doing = "Starting…"
+        self.doing, self.phase = "Starting…", ""
         self.seconds_left: float | None = None
         self.so_far: Result | None = None
         self._first: tuple[float, float] | None = None
@@ -33,6 +33,9 @@ class Progress(Observer):
 
     def activity(self, text: str) -> None:
         self.doing = text
+
+    def plan(self, text: str) -> None:
+        self.phase, self.doing, self.share, self.seconds_left, self._first = text, text, 0.0, None, None
 
     def progress(self, share: float) -> None:
         now = time.monotonic()
@@ -110,7 +113,7 @@ class Runner(QObject):
     def _start_next(self) -> None:
         while self._queue and self.worker is None:
             if analysis := self._document.analysis(self._queue.pop(0)):
-                self.worker = _Worker(self._document.project, analysis, self._machines)
+                self.worker = _Worker(self._document.whole, analysis, self._machines)
                 self.worker.start()
                 self._timer.start()
                 self.started.emit(analysis.id)

@@ -20,9 +20,24 @@ EXAMPLE_PROJECTS = (
     (
         "steel-frame-9.json",
         "Nine-storey steel frame",
-        "Storey drift in a pushover to the N2 target of a rare earthquake.",
+        "Drift in a pushover, with Sobol indices and surrogates.",
         "office-building-outline",
     ),
+    ("rc-frame-10.json", "Ten-storey RC frame", "Reliability over time under stochastic earthquakes.", "waveform"),
+    (
+        "steel-frame-2.json",
+        "Steel frame in space",
+        "Random pulses, and a neural network as a surrogate.",
+        "cube-outline",
+    ),
+    (
+        "steel-beam.json",
+        "Steel beam",
+        "Bending against EN 1990, with partial factors and sizing.",
+        "format-line-weight",
+    ),
+    ("rc-section.json", "RC section", "Bending strength from the JCSS models.", "dots-square"),
+    ("retaining-wall.json", "Retaining wall", "Sliding, with correlated friction angles.", "wall"),
     ("steel-tie.json", "Steel tie", "Yield and rupture as formulas, with correlated strengths.", "function-variant"),
     ("tower.json", "Lattice tower", "A space truss under wind, with two limit states in series.", "transmission-tower"),
 )
@@ -71,7 +86,7 @@ class StartPage(QWidget):
         examples.setSpacing(12)
         for position, (file, title, about, symbol) in enumerate(EXAMPLE_PROJECTS):
             card = _card(title, about, symbol, partial(self.example_chosen.emit, EXAMPLES / file))
-            examples.addWidget(card, *divmod(position, 2))
+            examples.addWidget(card, *divmod(position, 3))
         self.recent = QListWidget()
         self.recent.setProperty("role", "flat")
         self.recent.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -82,8 +97,8 @@ class StartPage(QWidget):
         self._none_yet.setAlignment(Qt.AlignmentFlag.AlignCenter)
         recent = framed(column(self.recent, self._none_yet, margin=8), "card")
         parts = (label("Examples", "heading"), examples, label("Recent projects", "heading"), recent)
-        content = framed(column(header, self.recovery, framed(column()), *parts, grow=recent, margin=32, spacing=12))
-        content.setMaximumWidth(1080)
+        content = framed(column(header, self.recovery, framed(column()), *parts, grow=recent, margin=24, spacing=10))
+        content.setMaximumWidth(1200)
         centred = row(None, content, None)
         centred.setStretch(1, 100)
         self.setLayout(column(scrolling(framed(centred))))

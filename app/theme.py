@@ -9,6 +9,8 @@ from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from resources import FOLDER, ICONS
+from solver.report import charts
+from solver.report.charts import Colour
 
 
 @dataclass(frozen=True)
@@ -32,23 +34,19 @@ class Colours:
     def of_series(self, index: int) -> str:
         return self.series[index % len(self.series)]
 
+    def named(self, colour: Colour) -> str:
+        return getattr(self, colour) if isinstance(colour, str) else self.of_series(colour)
+
 
 LIGHT = Colours(
+    **charts.LIGHT,
     window="#f3f5f8",
-    surface="#ffffff",
     border="#dde2e9",
-    outline="#c2cad5",
-    text="#1c2430",
-    muted="#5f6b7c",
-    accent="#1f5fbf",
     primary="#1f5fbf",
     selection="#e1ecfb",
-    error="#c02d2d",
     error_tint="#fcebeb",
-    warning="#96600a",
     warning_tint="#fdf3df",
-    good="#1d7f4e",
-    series=("#1f5fbf", "#11998e", "#d98200", "#8e4fc4", "#5c8a1e", "#c2418a", "#3aa0d8", "#8a6240"),
+    series=charts.LIGHT_SERIES,
 )
 DARK = Colours(
     window="#191d24",

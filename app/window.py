@@ -5,15 +5,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox, QStackedWidget
 
 from app import settings
 from app.document import Document
 from app.editors.frame_wizard import FrameWizard
+from app.help import InstallationCheck, Manual, page_for, show_about
 from app.preferences import Preferences
 from app.recovery import Autosave, Leftover
+from app.reporting import Reporter
 from app.runner import Runner
 from app.start_page import EXAMPLE_PROJECTS, StartPage
 from app.theme import APPEARANCES, icon, program_icon, theme
@@ -22,15 +24,12 @@ from app.widgets.exports import ask_save_path
 from app.workspace import Workspace
 from resources import EXAMPLES
 from solver import InputError, load_project
-from solver.project.analyses import Subset
+from solver.project.analyses import Automatic
 from solver.project.project import Project
-from solver.version import VERSION
+from solver.structure.frame import Frame
 
 Button = QMessageBox.StandardButton
-_ABOUT = (
-    "Structural reliability for design offices. MIT licence.\n\n"
-    "Built with Qt and PySide6 (LGPL-3), pyqtgraph, NumPy, SciPy, Numba, pydantic and Material Design Icons."
-)
+_REPORTS = ("PDF report", "Word report", "Excel tables")
 
 
 class MainWindow(QMainWindow):
@@ -39,6 +38,8 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.runner = Runner(self.document)
         self.autosave = Autosave(self.document)
+        self.reporter = Reporter(self, self.document)
+        self.manual: Manual | None = None
         self.start_page = StartPage()
         self.workspace = Workspace(self.document, self.runner)
         self._screens = QStackedWidget()
@@ -57,7 +58,8 @@ class MainWindow(QMainWindow):
         self.start_page.example_chosen.connect(self.open_example)
         self.start_page.recent_chosen.connect(self.open_file)
         self.start_page.recovery_asked.connect(self._recover)
-        self.autosave.failed.connect(self.workspace.panel.status.setText)
+        for news in (self.autosave.failed, self.reporter.news):
+            news.connect(self.workspace.panel.status.setText)
         history, runner = self.document.history, self.runner
         for signal in (self.document.changed, history.indexChanged, runner.started, runner.stopped):
             signal.connect(self._show_state)
@@ -87,6 +89,11 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         self._command(file, "&Save", self.save, "Ctrl+S", symbol="content-save-outline")
         self._command(file, "Save &as…", partial(self.save, ask=True), "Ctrl+Shift+S")
+        file.addSeparator()
+        self._command(file, "&PDF report…", partial(self._report, ".pdf"), "Ctrl+P", symbol="file-pdf-box")
+        self._command(file, "&Word report…", partial(self._report, ".docx"), symbol="file-word-outline")
+        self._command(file, "Exce&l tables…", partial(self._report, ".xlsx"), symbol="file-excel-outline")
+        file.addSeparator()
         self._command(file, "&Close", self.close_project, "Ctrl+W", symbol="home-outline")
         file.addSeparator()
         self._command(file, "E&xit", self.close, "Ctrl+Q")
@@ -103,16 +110,18 @@ class MainWindow(QMainWindow):
             self._command(view, title, partial(self._set_appearance, appearance))
             appearances.addAction(self.commands[title]).setCheckable(True)
             self.commands[title].setChecked(appearance == settings.settings().value("appearance", "system"))
-        self._command(about, "&About BetaFrame", self._about)
+        self._command(about, "&Manual", self._show_manual, "F1", symbol="help-circle-outline")
+        self._command(about, "&Check installation…", lambda: InstallationCheck(self).exec())
+        self._command(about, "&About BetaFrame", partial(show_about, self))
 
         self._toolbar = self.addToolBar("Commands")
         self._toolbar.setMovable(False)
         self._toolbar.setIconSize(QSize(18, 18))
         self._toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for group in (("New", "Open", "Save", "Close"), ("Undo", "Redo")):
+        for group in (("New", "Open", "Save", "Close"), ("Undo", "Redo"), ("Run all",), _REPORTS):
             self._toolbar.addActions([self.commands[name] for name in group])
             self._toolbar.addSeparator()
-        self._toolbar.addAction(self.commands["Run all"])
+        self._toolbar.addAction(self.commands["Manual"])
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -127,15 +136,20 @@ class MainWindow(QMainWindow):
         settings.settings().setValue("appearance", appearance)
         theme.apply(appearance)
 
-    def _about(self) -> None:
-        box = message_box(self, QMessageBox.Icon.NoIcon, f"BetaFrame {VERSION}", _ABOUT)
-        box.setIconPixmap(program_icon().pixmap(64, 64))
-        box.exec()
+    def _show_manual(self) -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_page(
+            page_for(self.document) if self._screens.currentWidget() is self.workspace else "tutorial"
+        )
+
+    def _report(self, suffix: str) -> None:
+        if self.workspace.finish_typing():
+            self.reporter.write(suffix)
 
     def _show_state(self) -> None:
         is_open, is_running = self._screens.currentWidget() is self.workspace, self.runner.worker is not None
         history = self.document.history
-        enabled = dict.fromkeys(("Save", "Save as", "Close"), is_open)
+        enabled = dict.fromkeys(("Save", "Save as", "Close", *_REPORTS), is_open)
         enabled |= dict.fromkeys(("Run", "Run all"), is_open and not is_running)
         enabled |= {"Cancel": is_running, "Undo": history.canUndo(), "Redo": history.canRedo()}
         for name, is_enabled in enabled.items():
@@ -178,10 +192,10 @@ class MainWindow(QMainWindow):
         return True
 
     def new_project(self) -> None:
-        self._open(lambda: Project(analyses=(Subset.create(),)))
+        self._open(lambda: Project(analyses=(Automatic.create(),)))
 
     def new_frame(self) -> None:
-        wizard = FrameWizard(Project(analyses=(Subset.create(samples_per_level=1000),)), self)
+        wizard = FrameWizard(Project(analyses=(Automatic.create(target_cov=0.1),)), self)
         while wizard.exec() and not self._open(wizard.outcome, unsaved=True):
             pass  # the user chose to keep the open project for now, and the draft must not be lost
 
@@ -234,4 +248,12 @@ class MainWindow(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_file(Path(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile()))
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        are_records = isinstance(self.document.project.structure, Frame) and paths[0].suffix.lower() not in (
+            ".betaframe",
+            ".json",
+        )
+        # Later, so that the program that the files came from is not held up by a dialog.
+        QTimer.singleShot(
+            0, partial(self.workspace.import_records, paths) if are_records else partial(self.open_file, paths[0])
+        )

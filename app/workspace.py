@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QMessageBox, QSplitter, QStackedWidget
 
 from app.document import Document, Place
 from app.editors.analyses import AnalysesPage
 from app.editors.analysis import AnalysisPage
+from app.editors.histories import HistoriesPage
 from app.editors.limit_states import LimitStatesPage
 from app.editors.loading import LoadingPage
 from app.editors.overview import OverviewPage
@@ -34,6 +36,7 @@ class Workspace(QSplitter):
             "structure": StructurePage,
             "sections": SectionsPage,
             "loading": LoadingPage,
+            "histories": HistoriesPage,
             "behaviour": BehaviourPage,
             "variables": VariablesPage,
             "limit_states": LimitStatesPage,
@@ -79,6 +82,11 @@ class Workspace(QSplitter):
             self.page.refresh_if_seen()
         self._stack.setCurrentWidget(self.page)
 
+    def import_records(self, paths: Sequence[Path]) -> None:
+        self.go_to(Place("histories"))
+        assert isinstance(self.page, HistoriesPage)
+        self.page.import_records(paths)
+
     def reveal(self, finding: Finding) -> None:
         self.go_to(place_of(finding, self._document.project))
         self.page.reveal(finding)
@@ -99,7 +107,7 @@ class Workspace(QSplitter):
     def _run(self, identities: Sequence[str]) -> None:
         if not self.finish_typing():
             return
-        errors = [finding for finding in self._document.findings if finding.severity == "error"]
+        errors = self._document.errors_for(identities)
         if errors:
             self.reveal(errors[0])
         elif self._document.project.analyses:

@@ -5,3 +5,5 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 EXAMPLES = FOLDER / "examples"
 ICONS = FOLDER / "icons"
+MANUAL = FOLDER.parent / "docs"
+NOTICES = FOLDER.parent / "NOTICES.txt"

@@ -2,6 +2,7 @@
 
 from solver.errors import InputError
 from solver.project.files import load_project, save_project
+from solver.report.writing import write_report
 from solver.study import run_analysis, solve_at_means
 
-__all__ = ["InputError", "load_project", "run_analysis", "save_project", "solve_at_means"]
+__all__ = ["InputError", "load_project", "run_analysis", "save_project", "solve_at_means", "write_report"]

@@ -9,22 +9,21 @@ from solver.engines.models import Model
 from solver.engines.opensees.library import NOT_INSTALLED, is_installed
 from solver.execution.evaluator import Evaluator
 from solver.execution.pool import WorkerError
-from solver.project.results import CrossCheck, Samples
+from solver.project.details import CrossCheck
+from solver.reliability.watchers import Nearest
 from solver.running import Machines, evaluator_of
 
 SAMPLES = 4
+ENGINES_DISAGREE = 0.03
 _NOISE = 1e-9  # of SI values: below it, a response is zero and has no relative error
 
 
 def cross_check(
-    model: Model, ours: Evaluator, variables: list[str], samples: Samples, compared: Collection[str], machines: Machines
+    model: Model, ours: Evaluator, nearest: Nearest, compared: Collection[str], machines: Machines
 ) -> CrossCheck:
     if not is_installed():
         return CrossCheck(obstacle=NOT_INSTALLED)
-    solved = np.flatnonzero(np.isfinite(samples.g))
-    distinct = solved[np.unique(np.abs(samples.g[solved]), return_index=True)[1]]  # chains repeat their states
-    values = dict(zip(variables, samples.values[:, distinct[:SAMPLES]], strict=True))
-    count = min(distinct.size, SAMPLES)
+    values, count = nearest.points()
     if not count:
         return CrossCheck(obstacle="no sample was solved")
     own = ours.evaluate(values, count).responses
@@ -46,3 +45,15 @@ def cross_check(
     return CrossCheck(
         samples=int(agreed.sum()), unsolved=int((~agreed).sum()), response=worst, difference=differences[worst]
     )
+
+
+def engine_doubts(check: CrossCheck) -> list[str]:
+    doubts = []
+    if check.difference > ENGINES_DISAGREE:
+        doubts.append(
+            f"The engines differ by {100 * check.difference:.2g} % in {check.response} near the limit state. "
+            "The response is sensitive there: try a smaller step, or run on OpenSees."
+        )
+    if check.unsolved:
+        doubts.append(f"OpenSees found no answer for {check.unsolved} of the samples nearest the limit state.")
+    return doubts

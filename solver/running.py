@@ -9,6 +9,7 @@ from solver.checks.readiness import refuse_errors
 from solver.checks.structure import structure_findings
 from solver.engines.frames.behaviour import Behaviour
 from solver.engines.models import Model
+from solver.errors import InputError
 from solver.execution.batches import InProcess
 from solver.execution.cluster import Cluster, ClusterPool
 from solver.execution.evaluator import Evaluator
@@ -18,6 +19,7 @@ from solver.execution.processes import WorkerPool, available_cores
 from solver.execution.store import Store
 from solver.project.analyses import Engine
 from solver.project.project import Project
+from solver.structure.external import External
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ def evaluator_of(model: Model, machines: Machines) -> Iterator[Evaluator]:
     else:
         pool = WorkerPool(model.sampling_job, machines.workers or available_cores(), machines.cancelled, model.lifetime)
     with closing(pool), closing(Store(model.key)) as store:
-        yield Pooled(pool, store, list(model.means), model.responses, model.lanes, model.task_size)
+        yield Pooled(
+            pool, store, model.inputs, model.responses, model.lanes, model.task_size, model.tracked, model.instants
+        )
 
 
 def behaviour_of(
@@ -50,6 +54,8 @@ def behaviour_of(
     """The structure with all variables at their means. Raises `InputError` if it is not ready to be solved."""
     if project.structure is None:
         return Behaviour({})
+    if isinstance(project.structure, External):
+        raise InputError("This structure is a table of runs made in other software, and cannot be solved here.")
     refuse_errors(structure_findings(project))
     model = Model.of(project, engine, frozenset(project.response_dimensions))
     if model.is_quick:

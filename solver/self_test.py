@@ -2,20 +2,31 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from resources import EXAMPLES
+from solver.engines.models import Model
 from solver.engines.opensees.library import NOT_INSTALLED, is_installed
-from solver.project.analyses import Analysis, Engine, MonteCarlo, Subset
+from solver.execution.pool import answers
+from solver.execution.processes import WorkerPool
+from solver.project.analyses import Analysis, Automatic, Engine, MonteCarlo, Sobol, Subset
 from solver.project.files import load_project, save_project
 from solver.project.project import Project
+from solver.project.surrogates import Surrogate
+from solver.report.writing import FORMATS, write_report
 from solver.running import behaviour_of
 from solver.study import run, solve_at_means
+from solver.surrogates.sequences import Worker
 
 TRUSS_DEFLECTION = 0.07783611624891223  # by virtual work
 TRUSS_PF = 1.5177e-3
+TRUSS_INDEX = 0.3711  # the total Sobol index of E1, in closed form
 FRAME_DRIFT = 0.011054  # by an independent OpenSeesPy script
 
 
@@ -69,18 +80,59 @@ def _frame(engine: Engine) -> tuple[bool, str]:
     return math.isclose(found, FRAME_DRIFT, rel_tol=0.002), f"drift {found:.5f}, known {FRAME_DRIFT:.5f}"
 
 
-def self_test() -> Iterator[Check]:
-    checks: dict[str, Callable[[], tuple[bool, str]]] = {
+def _surrogate(kind: str, runs: int) -> tuple[bool, str]:
+    analysis = Sobol.create(of="deflection", cross_check=False, surrogate={"kind": kind, "training_samples": runs})
+    found = run(_truss(), analysis).sensitivity
+    index = found.total["E1"] if found else 0.0
+    return abs(index - TRUSS_INDEX) < 0.06, f"total Sobol index {index:.3f}, known {TRUSS_INDEX:.3f}"
+
+
+def _network() -> tuple[bool, str]:
+    """It learns to repeat its input, which leaves an error far below the input's variance of one."""
+    loads = np.random.default_rng(0).standard_normal((40, 20, 1))
+    job = partial(
+        Worker,
+        Model.of(load_project(EXAMPLES / "steel-frame-2.json"), "builtin", frozenset()),
+        Surrogate(kind="lstm"),
+        (),
+    )
+    with closing(WorkerPool(job, 1, patient=True)) as pool:
+        data, rows = (loads, np.empty((40, 0)), loads), (np.arange(32), np.arange(32, 40))
+        ((_, losses),) = answers(pool, [("train", {}, data, rows, range(60), 60, 0)])
+    return losses[-1][1] < 0.05, f"mean squared error {losses[-1][1]:.3f}, from {losses[0][1]:.2f}"
+
+
+def _report() -> tuple[bool, str]:
+    project = _truss().changed(analyses=[Subset.create(cross_check=False)])
+    project, starts = project.with_results(run(project, project.analyses[0])), []
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix in FORMATS:
+            write_report(project, path := Path(folder) / f"Zoë 结构{suffix}")
+            starts.append(path.read_bytes()[:2])
+    return starts == [b"%P", b"PK", b"PK"], "written as PDF, Word and Excel"
+
+
+def _checked(name: str, check: Callable[[], tuple[bool, str]]) -> Check:
+    try:
+        passed, detail = check()
+    except Exception as error:  # a broken installation can fail in any way, and the rest should still run
+        return Check(name, False, f"{type(error).__name__}: {error}")
+    return Check(name, bool(passed), detail)
+
+
+def checks() -> list[Callable[[], Check]]:
+    named: dict[str, Callable[[], tuple[bool, str]]] = {
         "Truss at the means": _deflection,
         "Truss by Subset Simulation": lambda: _probability(_truss(), Subset.create(repeats=5), TRUSS_PF),
         "Truss by Monte Carlo": lambda: _probability(_truss(), MonteCarlo.create(samples=200_000), TRUSS_PF),
+        "Truss by Automatic": lambda: _probability(_truss(), Automatic.create(), TRUSS_PF),
         "Correlated lognormals by Sobol points": _correlated_lognormals,
         "Steel frame in a worker, built-in engine": lambda: _frame("builtin"),
         "Steel frame in a worker, OpenSees": lambda: _frame("opensees"),
+        "Kriging by scikit-learn, with SALib": lambda: _surrogate("kriging", 100),
+        "XGBoost": lambda: _surrogate("xgboost", 500),
+        "A network in torch": _network,
         "Project files": _saving,
+        "Report": _report,
     }
-    for name, check in checks.items():
-        try:
-            yield Check(name, *check())
-        except Exception as error:  # a broken installation can fail in any way, and the rest should still run
-            yield Check(name, False, f"{type(error).__name__}: {error}")
+    return [partial(_checked, name, check) for name, check in named.items()]

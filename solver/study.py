@@ -1,31 +1,51 @@
 """From a project and one of its analyses to a result."""
 
 import time
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
 
-from solver.checks.readiness import analysis_findings, model_findings, refuse_errors
-from solver.cross_check import cross_check
+import numpy as np
+
+from solver.checks.analyses import analysis_findings
+from solver.checks.readiness import model_findings, refuse_errors
+from solver.cross_check import SAMPLES, cross_check, engine_doubts
 from solver.engines.models import Model
 from solver.errors import InputError, quoted, suggestion
 from solver.execution.batches import InProcess
 from solver.execution.evaluator import Evaluator, NoStructure
 from solver.execution.pooled import Pooled
-from solver.formulas.dimensions import check_units
-from solver.formulas.formula import formula
-from solver.project.analyses import Analysis, Subset
-from solver.project.events import failure_event
-from solver.project.limit_states import LimitState
+from solver.project.analyses import Analysis, Dpim, Fragility, MonteCarlo, Sobol, Sweep
+from solver.project.details import CrossCheck
+from solver.project.events import subject_of
 from solver.project.project import Project
-from solver.project.results import CrossCheck, Estimate, Result
+from solver.project.results import Estimate, Result
+from solver.project.shown_units import margin_unit, units_in_use
+from solver.project.space import MotionForm, Space
+from solver.reliability.automatic import automatic
+from solver.reliability.dpim import dpim
+from solver.reliability.form import form
+from solver.reliability.importance import importance_sampling
 from solver.reliability.monte_carlo import monte_carlo
-from solver.reliability.problem import Problem
+from solver.reliability.problem import Problem, Run
 from solver.reliability.subset import subset_simulation
+from solver.reliability.watchers import Nearest, Tails, Timelines
 from solver.running import Machines, behaviour_of, evaluator_of
-from solver.text.units import Unit, unit, units_of, usual_unit
+from solver.sensitivity.sobol import sobol_indices
+from solver.structure.external import External
+from solver.structure.frame import Frame
+from solver.surrogates.standing_in import on_surrogate
+from solver.variation.family import Family
+from solver.variation.fragility import fragility
+from solver.variation.sweep import sweep
 from solver.version import VERSION
 
-ENGINES_DISAGREE = 0.03
+_METHODS: dict[str, Callable[[Problem, Any], Estimate]] = {
+    **{"automatic": automatic, "monte_carlo": monte_carlo, "subset": subset_simulation, "dpim": dpim},
+    **{"form": form, "sorm": form, "importance": importance_sampling, "sobol": sobol_indices},
+}
+_MOTION_FORMS: dict[str, MotionForm] = {"dpim": "functions", "sobol": "seeded"}
 
 
 class Observer:
@@ -33,6 +53,9 @@ class Observer:
 
     def activity(self, text: str) -> None:
         """What is going on while no sample is."""
+
+    def plan(self, text: str) -> None:
+        """A new phase begins, with its own progress: what it does, or is expected to cost."""
 
     def progress(self, share: float) -> None: ...
 
@@ -64,91 +87,147 @@ def run(
     project: Project, analysis: Analysis, machines: Machines | None = None, observer: Observer | None = None
 ) -> Result:
     """Raises `Cancelled` soon after `machines.cancelled` turns true."""
-    started, machines, observer = time.perf_counter(), machines or Machines(), observer or Observer()
     findings = [*model_findings(project), *analysis_findings(project, analysis)]
     refuse_errors(findings)
-    event = failure_event(project, analysis.of)
-    wanted = frozenset(project.response_dimensions) & frozenset().union(*(state.names for state in event.limit_states))
-    model = Model.of(project, analysis.engine, wanted) if wanted else None
-    if model and model.needs_compiling:
-        observer.activity("Compiling the solver. This happens once, and takes up to a minute.")
-    context = {
-        "analysis": analysis,
-        "event": str(event),
-        "variables": project.variables,
-        "is_of_one_limit_state": len(event.limit_states) == 1,
-        "g_unit": margin_unit(project, event.limit_states[0]).symbol if len(event.limit_states) == 1 else "",
-        "fingerprint": project.fingerprint(analysis),
-        "program": VERSION,
-    }
-    formulas_only: Evaluator = InProcess(NoStructure(), machines.cancelled)
-    with evaluator_of(model, machines) if model else nullcontext(formulas_only) as evaluator:
-        problem = Problem(project, event, evaluator)
-
-        def result(estimate: Estimate) -> Result:
-            reused = evaluator.reused if isinstance(evaluator, Pooled) else 0
-            counts = {"evaluations": problem.evaluations, "reused": reused, "unsolved": dict(problem.unsolved)}
-            lost = tuple(problem.unsolved_samples)
-            return Result(
-                **dict(estimate), **context, **counts, unsolved_samples=lost, seconds=time.perf_counter() - started
-            )
-
-        def report(estimate_so_far: Callable[[], Estimate]) -> None:
-            observer.progress(problem.share_done())
-            observer.picture(lambda: result(estimate_so_far()))
-
-        if isinstance(evaluator, Pooled):
-            evaluator.on_progress = lambda points: observer.progress(problem.share_done(points))
-        if isinstance(analysis, Subset):
-            estimate = subset_simulation(problem, analysis, report)
-        else:
-            estimate = monte_carlo(problem, analysis, report)
-        doubts = [str(finding) for finding in findings if finding.severity == "warning"]
-        found = result(_with_doubts(estimate, problem, doubts))
-        if not (model and analysis.engine == "builtin" and analysis.cross_check and found.samples):
-            return found
-        observer.activity("Checking the samples nearest the limit state in OpenSees.")
-        variables = [variable.name for variable in project.variables]
-        check = cross_check(model, evaluator, variables, found.samples, wanted, machines)
-    warnings = (*found.warnings, *_engine_doubts(check))
-    return found.changed(cross_check=check, warnings=warnings, seconds=time.perf_counter() - started)
+    result = _Study(project, analysis, machines or Machines(), observer or Observer()).carry_out()
+    return result.warned(*(str(finding) for finding in findings if finding.severity == "warning"))
 
 
-def _with_doubts(estimate: Estimate, problem: Problem, doubts: list[str]) -> Estimate:
-    unsolved, pf = problem.unsolved.total(), estimate.failure_probability
-    causes = "; ".join(f"{cause} ({count:,})" for cause, count in problem.unsolved.items())
-    if unsolved == problem.evaluations:
-        warning = f"No sample gave an answer: {causes}. Correct the model."
-        return Estimate(status="failed", warnings=(warning, *doubts))
-    if unsolved and pf:
-        doubts = [
-            f"{unsolved:,} of {problem.evaluations:,} samples gave no answer: {causes}. They count as failures, "
-            f"giving Pf = {pf:.3g}; if they were all safe, Pf would be about {estimate.if_unconverged_safe:.3g}.",
-            *doubts,
-        ]
-    elif pf and pf > 0.5:
-        doubts = ["Most samples fail. Check the limit state's sign and units: failure is g ≤ 0.", *doubts]
-    return estimate.changed(warnings=(*estimate.warnings, *doubts)) if doubts else estimate
+class _Study(Run):
+    def __init__(self, project: Project, analysis: Analysis, machines: Machines, observer: Observer) -> None:
+        self._project, self._analysis, self._machines, self._observer = project, analysis, machines, observer
+        self._started, self._event = time.perf_counter(), subject_of(project, analysis)
+        self._names = frozenset().union(*(state.names for state in self._event.limit_states))
+        self._wanted = self._names.intersection(project.response_dimensions)
+        self._problems: list[Problem] = []  # those on the true model
+        self._check: CrossCheck | None = None
+        states = self._event.limit_states
+        self._context = {
+            "analysis": analysis,
+            "event": str(self._event),
+            "limit_states": states,
+            "systems": self._event.systems,
+            "variables": project.variables,
+            "has_random_motion": bool(project.random_histories),
+            "units": units_in_use(project, states),
+            "g_unit": margin_unit(project, states[0]).symbol if len(states) == 1 else "",
+            "fingerprint": project.fingerprint(analysis),
+            "program": VERSION,
+        }
 
+    def cancelled(self) -> bool:
+        return self._machines.cancelled()
 
-def _engine_doubts(check: CrossCheck) -> list[str]:
-    doubts = []
-    if check.difference > ENGINES_DISAGREE:
-        doubts.append(
-            f"The engines differ by {100 * check.difference:.2g} % in {check.response} near the limit state. "
-            "The response is sensitive there: try a smaller step, or run on OpenSees."
+    def activity(self, text: str) -> None:
+        self._observer.activity(text)
+
+    def plan(self, text: str) -> None:
+        self._observer.plan(text)
+
+    def report(self, estimate_so_far: Callable[[], Estimate] | None, share: float) -> None:
+        self._observer.progress(share)
+        if estimate_so_far:
+            self._observer.picture(lambda: self._result(estimate_so_far()))
+
+    def _result(self, estimate: Estimate) -> Result:
+        problems = self._problems
+        return Result(
+            **dict(estimate),
+            **self._context,
+            evaluations=sum(it.evaluations for it in problems),
+            reused=sum(it.evaluator.reused for it in problems if isinstance(it.evaluator, Pooled)),
+            unsolved=dict(sum((it.unsolved for it in problems), Counter[str]())),
+            unsolved_samples=tuple(problems[-1].unsolved_samples) if problems else (),
+            cross_check=self._check,
+            seconds=time.perf_counter() - self._started,
         )
-    if check.unsolved:
-        doubts.append(f"OpenSees found no answer for {check.unsolved} of the samples nearest the limit state.")
-    return doubts
+
+    @property
+    def _points_over_time(self) -> int:
+        """How many points' histories the method keeps."""
+        analysis = self._analysis
+        if isinstance(analysis, MonteCarlo) and Timelines.have_room(len(self._wanted), analysis.samples):
+            return analysis.samples
+        return analysis.points if isinstance(analysis, Dpim) else 0
+
+    def _model(self, project: Project) -> Model | None:
+        if not self._wanted or isinstance(project.structure, External):
+            return None
+        surrogate = self._analysis.surrogate
+        over_time = surrogate.predicts_histories if surrogate else bool(self._points_over_time)
+        return Model.of(project, self._analysis.engine, self._wanted, over_time=over_time)
+
+    @contextmanager
+    def _opened(self, project: Project, run: Run) -> Iterator[Problem]:
+        """On leaving, the first problem's samples nearest the limit state are solved again in OpenSees."""
+        analysis, machines, model = self._analysis, self._machines, self._model(project)
+        if model and model.needs_compiling:
+            self.activity("Compiling the solver. This happens once, and takes up to a minute.")
+        formulas_only: Evaluator = InProcess(NoStructure(), machines.cancelled)
+        with evaluator_of(model, machines) if model else nullcontext(formulas_only) as evaluator:
+            space = Space(project, _MOTION_FORMS.get(analysis.method, "gaussian"), analysis.seed)
+            problem = Problem(space, subject_of(project, analysis), evaluator, run)
+            self._problems.append(problem)
+            if isinstance(evaluator, Pooled):
+                evaluator.on_progress = lambda points: run.report(None, problem.share_done(points))
+            if not model or analysis.engine != "builtin" or not analysis.cross_check or self._check:
+                yield problem
+                return
+            problem.watchers.append(nearest := Nearest(model.inputs, SAMPLES))
+            yield problem
+            self.activity("Checking the samples nearest the limit state in OpenSees.")
+            reused = getattr(evaluator, "reused", 0)
+            self._check = cross_check(model, evaluator, nearest, self._wanted, machines)
+            if isinstance(evaluator, Pooled):
+                evaluator.reused = reused
+
+    def _apply_method(self, problem: Problem) -> Estimate:
+        analysis, frame = self._analysis, self._project.structure
+        watchers: list[Tails | Timelines] = []
+        if isinstance(analysis, MonteCarlo):
+            watchers.append(Tails(self._event.limit_states))
+        tracked = problem.evaluator.tracked if isinstance(problem.evaluator, Pooled) else ()
+        if isinstance(analysis, Dpim) or (tracked and isinstance(analysis, MonteCarlo)):
+            times = frame.procedure.instants * frame.procedure.time_step if isinstance(frame, Frame) else np.zeros(1)
+            watchers.append(Timelines(sorted(self._names), times, len(tracked), self._points_over_time))
+        problem.watchers += watchers
+        estimate = _METHODS[analysis.method](problem, analysis)
+        problem.watchers = [it for it in problem.watchers if it not in watchers]
+        noted = {name: array for watcher in watchers for name, array in watcher.arrays().items()}
+        return estimate.changed(arrays=estimate.arrays | noted) if noted else estimate
+
+    def carry_out(self) -> Result:
+        project, analysis = self._project, self._analysis
+        if isinstance(analysis, Sweep):
+            estimate = sweep(Family(project, analysis, self._opened, self), analysis)
+        elif isinstance(analysis, Fragility):
+            estimate = fragility(Family(project, analysis, self._opened, self), analysis)
+        else:
+            with self._opened(project, self) as problem:
+                if analysis.surrogate:
+                    model, workers = self._model(project), self._machines.workers
+                    estimate = on_surrogate(project, analysis, problem, model, workers, self._apply_method)
+                else:
+                    estimate = self._apply_method(problem)
+        result = self._result(estimate)
+        if result.unconverged and result.unconverged == result.evaluations:
+            warning = f"No sample gave an answer: {_causes(result)}. Correct the model."
+            return self._result(Estimate(status="failed", warnings=(warning,)))
+        return result.warned(*_doubts(result), *(engine_doubts(self._check) if self._check else ()))
 
 
-def margin_unit(project: Project, state: LimitState) -> Unit:
-    """The unit in which to show g: the user's own where there is one that fits."""
-    dimension = check_units(formula(state.margin), project.dimensions).dimension
-    names = state.names
-    chosen = [unit(state.display_unit)] if state.display_unit else []
-    fitting = (
-        it for it in (*chosen, *(it.unit for it in project.variables if it.name in names)) if it.dimension == dimension
-    )
-    return next(fitting, usual_unit(dimension) if units_of(dimension) else unit(""))
+def _causes(result: Result) -> str:
+    return "; ".join(f"{cause} ({count:,})" for cause, count in result.unsolved.items())
+
+
+def _doubts(result: Result) -> list[str]:
+    pf, if_safe = result.failure_probability, result.if_unconverged_safe
+    if result.unconverged and (pf or result.variation) and not isinstance(result.analysis, Sobol):
+        told = f"{result.unconverged:,} of {result.evaluations or result.unconverged:,} samples gave no answer"
+        bounds = (
+            "" if if_safe is None else f", giving Pf = {pf:.3g}; if they were all safe, Pf would be about {if_safe:.3g}"
+        )
+        return [f"{told}: {_causes(result)}. They count as failures{bounds}."]
+    if pf and pf > 0.5 and not result.variation:
+        return ["Most samples fail. Check the limit state's sign and units: failure is g ≤ 0."]
+    return []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
@@ -95,6 +96,27 @@ def _number_or_formula(value: Any) -> float | str:
     raise InputError(f"Must be a finite number or a formula, not {quoted(value)}.")
 
 
+@lru_cache(maxsize=1024)
+def unpacked(text: str) -> Array:
+    try:
+        values = np.array(text.split(), dtype=float)
+    except ValueError:
+        raise InputError("Must be numbers with spaces between them. Import the data again.") from None
+    values.flags.writeable = False
+    return values
+
+
+def packed(values: Array) -> str:
+    return " ".join(f"{value:.10g}" for value in values.tolist())
+
+
+def _unpackable(text: str) -> str:
+    unpacked(text)
+    return text
+
+
+# Long columns of numbers are kept as text, which is far quicker to hash, compare and save than a tuple.
+Packed = Annotated[str, Field(max_length=5_000_000), AfterValidator(_unpackable)]
 Number = Annotated[float, BeforeValidator(_not_a_truth_value)]
 Count = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Label = Annotated[str, Field(max_length=120), BeforeValidator(_numbers_as_text), AfterValidator(_label)]

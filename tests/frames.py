@@ -168,5 +168,10 @@ def engines_compared(frame):
     """Each engine's fault, the largest difference in the main responses, and the greatest ductility."""
     ours, theirs = (behaviour(frame, engine) for engine in ("builtin", "opensees"))
     names = [] if ours.fault or theirs.fault else [name for name in ours.responses if not name.startswith("frequency")]
-    difference = max((abs(ours.responses[name] / theirs.responses[name] - 1) for name in names), default=0)
+    # Across a push, the base shear is zero but for rounding: there, a millionth of the main one is the measure.
+    sizes = {
+        name: max(abs(theirs.responses[name]), 1e-6 * theirs.responses[name.removesuffix("_x").removesuffix("_z")])
+        for name in names
+    }
+    difference = max((abs(ours.responses[name] - theirs.responses[name]) / sizes[name] for name in names), default=0)
     return ours.fault, theirs.fault, difference, ours.ductility.max()

@@ -1,32 +1,47 @@
 """All analyses side by side."""
 
-from PySide6.QtWidgets import QHeaderView
+from functools import partial
+
+from PySide6.QtWidgets import QHeaderView, QMenu, QTabBar
 
 from app.document import Document, Place
-from app.editors.analysis import add_analysis
 from app.theme import theme
 from app.widgets.basics import button, column
 from app.widgets.grid import FigureTable
+from app.widgets.new_analysis import add_analysis
 from app.widgets.page import Page
-from app.widgets.plot import Plot
-from solver.project.analyses import MonteCarlo, Subset
+from app.widgets.sheet import Sheet
+from solver.project.analyses import METHODS
+from solver.project.project import Project
 from solver.project.results import Result
-from solver.report.answer import beta_text, duration_text, probability_text
+from solver.project.starting_analyses import starting_analysis
+from solver.report.answer import beta_text, interval_text, probability_text
+from solver.report.options import ABOUT
+from solver.report.verdict import verdict
+from solver.report.views.comparisons import COMPARISONS
+from solver.text.numbers import duration_text
 
-_TITLES = ("Analysis", "Failure of", "State", "β", "Pf", "95 % interval", "Model runs", "Time")
-_STATES = {"completed": "Completed", "upper_bound": "Bound only", "not_reached": "Not reached", "failed": "No answer"}
+_TITLES = ("Analysis", "Failure of", "State", "Target", "β", "Pf", "95 % interval", "Model runs", "Time")
+_STATES = {
+    "completed": "Completed",
+    "upper_bound": "Bound only",
+    "not_reached": "Not reached",
+    "unreliable": "Not usable",
+}
 
 
-def _figures(result: Result, is_current: bool) -> list[str]:
-    state = _STATES.get(result.status, "") + (
-        ", see warnings" if result.status == "completed" and result.warnings else ""
+def _figures(project: Project, result: Result) -> list[str]:
+    state = _STATES.get(result.status, "No answer") + ", see warnings" * bool(
+        result.status == "completed" and result.warnings
     )
+    found = verdict(project, result)
     return [
         result.event,
-        state if is_current else "Out of date",
+        state if project.is_current(result) else "Out of date",
+        found.outcome.capitalize() if found else "–",
         beta_text(result.failure_probability),
         probability_text(result.failure_probability),
-        " to ".join(map(probability_text, result.interval)) if result.interval else "–",
+        interval_text(result.interval),
         f"{result.evaluations:,}",
         duration_text(result.seconds),
     ]
@@ -35,46 +50,57 @@ def _figures(result: Result, is_current: bool) -> list[str]:
 class AnalysesPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.table = FigureTable(text_columns=3)
+        self.table, self.tabs, self.sheet = FigureTable(), QTabBar(), Sheet()
         self.table.doubleClicked.connect(lambda index: self._open(index.row()))
-        self.plot = Plot()
-        body = column(self.table, self.plot, grow=self.plot)
-        self.lay_out(
-            "Analyses",
-            "Side by side. Double-click one to open it.",
-            body,
-            button("Add Subset Simulation", lambda: add_analysis(self, Subset.create()), "plus"),
-            button("Add Monte Carlo", lambda: add_analysis(self, MonteCarlo.create()), "plus"),
+        self.tabs.setExpanding(False)
+        self.tabs.setDrawBase(False)
+        for title in COMPARISONS:
+            self.tabs.addTab(title)
+        self.tabs.currentChanged.connect(self._compare)
+        self._current: list[Result] = []
+        self.methods = QMenu(self)
+        self.methods.setToolTipsVisible(True)
+        for key, method in METHODS.items():
+            self.methods.addAction(method.title, partial(self._add, key)).setToolTip(f"<p>{ABOUT[key]}</p>")
+        add = button(
+            "Add an analysis", lambda: self.methods.popup(add.mapToGlobal(add.rect().bottomLeft())), "plus", "primary"
         )
+        body = column(self.table, self.tabs, self.sheet, grow=self.sheet, spacing=4)
+        self.lay_out("Analyses", "Side by side. Double-click one to open it.", body, add)
+
+    def _add(self, method: str) -> None:
+        add_analysis(self, starting_analysis(self.project, method))
 
     def _open(self, row: int) -> None:
         identity = self.project.analyses[row].id
         self.navigate.emit(Place("result" if self.document.result(identity) else "analysis", identity))
 
+    def _compare(self) -> None:
+        title = self.tabs.tabText(self.tabs.currentIndex())
+        if title == "β by limit":  # it fits distributions
+            self.sheet.compute(partial(COMPARISONS[title][1], self._current))
+        else:
+            self.sheet.show_parts(COMPARISONS[title][1](self._current) or ["Current results are compared here."])
+
     def refresh(self) -> None:
-        analyses, colours = self.project.analyses, theme.colours
-        results = [self.document.result(analysis.id) for analysis in analyses]
-        current = [result is not None and self.project.is_current(result) for result in results]
+        project, results = self.project, [self.document.result(it.id) for it in self.project.analyses]
+        pairs = list(zip(project.analyses, results, strict=True))
         rows = [
-            [analysis.name, *(_figures(result, is_current) if result else ["", "Not run", *"–" * 5])]
-            for analysis, result, is_current in zip(analyses, results, current, strict=True)
+            [it.name, *(_figures(project, result) if result else ["", "Not run", *"–" * 6])] for it, result in pairs
         ]
-        self.table.fill(_TITLES, rows)
-        self.table.setFixedHeight((min(len(rows), 8) + 2) * self.table.verticalHeader().defaultSectionSize())
-        self.table.horizontalHeader().setMinimumSectionSize(90)
+        self.table.fill(_TITLES, rows, 4)
+        self.table.setFixedHeight((min(len(rows), 7) + 1) * self.table.verticalHeader().defaultSectionSize() + 6)
+        self.table.horizontalHeader().setMinimumSectionSize(60)
         for position in range(2, len(_TITLES)):
             self.table.horizontalHeader().setSectionResizeMode(position, QHeaderView.ResizeMode.ResizeToContents)
-        self.plot.begin("Failure probability Pf", "Analysis", log_x=True)
-        self.plot.explain("Estimate with its 95 % interval", "●", colours.accent)
-        names = {}
-        for position, (analysis, result) in enumerate(zip(analyses, results, strict=True)):
-            if not current[position]:
-                self.table.tint(position, colours.muted)
-            if result and result.interval:
-                colour, height = colours.accent if current[position] else colours.outline, -float(position)
-                names[height] = analysis.name[:30] + ("" if current[position] else " (out of date)")
-                low, high = result.interval
-                self.plot.line("", [low or high / 10, high], [height, height], colour, 3)
-                self.plot.points("", [result.failure_probability or 0], [height], colour, 12)
-        self.plot.name_ticks("left", names)
-        self.plot.canvas.setYRange(min(names, default=0) - 0.7, 0.7, padding=0)
+        self._current = []
+        for position, (analysis, result) in enumerate(pairs):
+            if result and project.is_current(result):
+                self._current.append(result.changed(analysis=analysis))
+            else:
+                self.table.tint(position, theme.colours.muted)
+        self.tabs.blockSignals(True)
+        for position, (applies, _) in enumerate(COMPARISONS.values()):
+            self.tabs.setTabVisible(position, not position or any(map(applies, self._current)))
+        self.tabs.blockSignals(False)
+        self._compare()

@@ -1,91 +1,94 @@
 """The method and options of one analysis."""
 
-import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QToolButton
 
-from app.document import Document, Place
+from app.document import Document
 from app.theme import icon
 from app.widgets.basics import button, column, framed, label, row, scrolling, tool
 from app.widgets.form import Form
+from app.widgets.new_analysis import add_analysis, free_name
 from app.widgets.page import Page
+from app.widgets.points_edit import PointsEdit
 from solver.checks.findings import Finding
-from solver.project.analyses import METHODS, Analysis
+from solver.errors import InputError
+from solver.project.analyses import METHODS, Analysis, Fragility, Sobol
 from solver.project.edits import with_record, without_records
-from solver.project.project import Project
-from solver.report.answer import ENGINE_TITLES, SAMPLER_TITLES, SAMPLING_TITLES
-from solver.values import unused_name
+from solver.project.parameters import parameters
+from solver.project.starting_analyses import over_parameter, starting_analysis
+from solver.project.surrogates import Surrogate
+from solver.report.options import ABOUT, CHOICES, OPTIONS, SURROGATE_OPTIONS, options_in_use, surrogate_options_in_use
+from solver.text.numbers import read_quantity, show_number
+from solver.text.units import Unit, unit
 
-_ABOUT = {
-    "subset": "Reaches small failure probabilities with few model runs, by closing in on failure level by level. "
-    "Four times the samples halve the scatter of Pf.",
-    "monte_carlo": "Draws samples and counts the failures. It assumes nothing about the model, "
-    "but needs about 100 / Pf samples for a CoV of 10 %.",
-}
-_TIPS = {
-    "of": "The limit state or system whose failure probability is wanted.",
-    "samples": "How many times the model is run.",
-    "sampling": "Latin hypercube and Sobol points fill the space more evenly than random ones.",
-    "samples_per_level": "Each level lowers the probability about tenfold.",
-    "repeats": "Independent runs, whose mean is reported with their scatter.",
-    "engine": "Both solve the same model. The built-in one is far faster.",
-    "cross_check": "After the run, the samples nearest the limit state are solved again in OpenSees.",
-    "seed": "The same seed gives the same result. Change it for an independent run.",
-    "p0": "The share of each level's samples that start the next level's chains.",
-    "sampler": "Adaptive sampling tunes its own step. Modified Metropolis-Hastings is the classical sampler.",
-    "proposal_std": "The step of the random walk, in standard normal space.",
-    "burn_in": "Steps thrown away at the start of each chain. They cost model runs and are not needed for accuracy.",
-    "max_levels": "The run stops here if it has not reached failure.",
-}
-
-
-def _identified(project: Project, analysis: Analysis) -> Analysis:
-    """With a new id and a free name."""
-    names = {it.name for it in project.analyses}
-    name = (
-        unused_name(f"{analysis.name[:100]} ", {*names, f"{analysis.name} 1"})
-        if analysis.name in names
-        else analysis.name
-    )
-    return analysis.changed(name=name, id=uuid.uuid4().hex[:8])
-
-
-def add_analysis(page: Page, analysis: Analysis) -> None:
-    added = _identified(page.project, analysis)
-    if page.attempt("The list of analyses", lambda: page.project.changed(analyses=[*page.project.analyses, added])):
-        page.navigate.emit(Place("analysis", added.id))
+_FIRST_EXPERT_OPTIONS = ("engine", "check_samples")
+_NUMBERS = {"target_cov": "%", "max_seconds": "min"} | dict.fromkeys(
+    ("target_beta", "solve_for", "p0", "proposal_std", "smoothing", "learning_rate"), ""
+)
+_OPTIONAL = ("max_seconds", "solve_for")
+_CHECKS = ("cross_check", "uses_frequencies", "uses_variables")
+_PER_YEAR = unit("1/year")
+_FIELD_WIDTH, _TITLE_WIDTH = 320, 140
 
 
 class AnalysisPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.form, self.expert = Form(self._change), Form(self._change)
-        self.form.line("name", "Name")
-        self.form.choice("method", "Method", {key: method.title for key, method in METHODS.items()})
-        self.form.choice("of", "Failure of", self._events, _TIPS["of"])
-        self.form.count("samples", "Samples", _TIPS["samples"])
-        self.form.choice("sampling", "Sampling", SAMPLING_TITLES, _TIPS["sampling"])
-        self.form.count("samples_per_level", "Samples per level", _TIPS["samples_per_level"])
-        self.form.count("repeats", "Repeated runs", _TIPS["repeats"])
-        self.expert.choice("engine", "Engine", ENGINE_TITLES, _TIPS["engine"])
-        self.expert.check("cross_check", "Check in OpenSees", _TIPS["cross_check"])
-        self.expert.count("seed", "Seed", _TIPS["seed"])
-        self.expert.number("p0", "Level probability p0", _TIPS["p0"])
-        self.expert.choice("sampler", "Sampler", SAMPLER_TITLES, _TIPS["sampler"])
-        self.expert.number("proposal_std", "Proposal std. dev.", _TIPS["proposal_std"])
-        self.expert.count("burn_in", "Burn-in steps", _TIPS["burn_in"])
-        self.expert.count("max_levels", "Most levels", _TIPS["max_levels"])
-        for form in (self.form, self.expert):
-            form.set_title_width(150)
-        self.expert.hide()
+        self.form, self.expert = Form(self._change, _FIELD_WIDTH), Form(self._change, _FIELD_WIDTH)
+        self.surrogate, self.training = Form(self._change_surrogate, 230), Form(self._change_surrogate, 230)
+        self._forms = (self.form, self.expert), (self.surrogate, self.training)
+        for (form, expert), options, first in zip(
+            self._forms, (OPTIONS, SURROGATE_OPTIONS), _FIRST_EXPERT_OPTIONS, strict=True
+        ):
+            for key, (title, tip) in options.items():
+                self._add_field(form := expert if key == first else form, key, title, tip)
+        for form in (*self._forms[0], *self._forms[1]):
+            form.set_title_width(_TITLE_WIDTH)
         self.fold: QToolButton = tool("Expert options", lambda: self._unfold(self.expert.isHidden()), "chevron-right")
+        self._unfold(False)
         self.about = label(role="muted", wrap=True)
-        body = column(self.about, self.form, row(self.fold, None), self.expert, None, margin=16, spacing=12)
+        usual, folded = (
+            row(column(left, None), column(right, None), None) for left, right in zip(*self._forms, strict=True)
+        )
+        body = column(self.about, usual, row(self.fold, None), folded, None, margin=16, spacing=12)
         duplicate = button("Duplicate", lambda: add_analysis(self, self._analysis), "content-duplicate")
         delete = button("Delete", self._delete, "trash-can-outline")
         self.lay_out("", "", framed(column(scrolling(framed(body))), "card"), duplicate, delete)
+
+    def _add_field(self, form: Form, key: str, title: str, tip: str) -> None:
+        methods = {method: it.title for method, it in METHODS.items()}
+        choices: dict[str, Any] = CHOICES | {"method": methods, "of": self._subjects, "parameter": self._parameters}
+        if key in choices:
+            form.choice(key, title, choices[key], tip)
+        elif key in _NUMBERS:
+            form.number(key, title, tip, _NUMBERS[key], empty="none" if key in _OPTIONAL else "")
+        elif key in ("first", "last"):
+            form.line(
+                key,
+                title,
+                tip,
+                read=lambda text: read_quantity(text, self._parameter_unit()),
+                show=lambda value: show_number(value / self._parameter_unit().factor, 9),
+                behind=lambda: self._parameter_unit().symbol,
+            )
+        elif key == "hazard":
+            curve = PointsEdit(lambda: _PER_YEAR, self._change_hazard, self._parameter_unit)
+            form.add(
+                key, title, curve, lambda it: curve.show_points([(x, rate * _PER_YEAR.factor) for x, rate in it]), tip
+            )
+            curve.setPlaceholderText(
+                "Paste two columns: the intensity, in the unit above, and the times a year that it is exceeded"
+            )
+        elif key == "features":
+            self.features = QListWidget()
+            self.features.setFixedHeight(150)
+            self.features.itemChanged.connect(lambda: self._change_surrogate(key, title, self._ticked))
+            form.add(key, title, self.features, self._show_features, tip)
+        else:
+            (form.line if key == "name" else form.check if key in _CHECKS else form.count)(key, title, tip)
 
     @property
     def _row(self) -> int:
@@ -95,42 +98,85 @@ class AnalysisPage(Page):
     def _analysis(self) -> Analysis:
         return self.project.analyses[self._row]
 
-    def _events(self) -> dict[str | None, str]:
-        return {None: "The whole model"} | {name: name for name in self.project.events}
+    def _subjects(self) -> dict[str | None, str]:
+        responses = self.project.response_dimensions if isinstance(self._analysis, Sobol) else {}
+        return {None: "The whole model"} | {name: name for name in (*self.project.events, *responses)}
+
+    def _parameters(self) -> dict[Any, str]:
+        return {None: "Choose…"} | {parameter: offer.title for parameter, offer in parameters(self.project).items()}
+
+    def _parameter_unit(self) -> Unit:
+        offer = parameters(self.project).get(getattr(self._analysis, "parameter", None))  # type: ignore[arg-type]
+        return offer.unit if offer else unit("")
+
+    def _show_features(self, chosen: Sequence[str]) -> None:
+        names = [it.name for it in self.project.variables if it.is_random]
+        self.features.blockSignals(True)
+        if names != [self.features.item(at).text() for at in range(self.features.count())]:
+            self.features.clear()
+            for name in names:
+                QListWidgetItem(name, self.features)
+        for at, name in enumerate(names):
+            self.features.item(at).setCheckState(
+                Qt.CheckState.Checked if name in (chosen or names) else Qt.CheckState.Unchecked
+            )
+        self.features.blockSignals(False)
+
+    def _ticked(self) -> list[str]:
+        items = [self.features.item(at) for at in range(self.features.count())]
+        if not (ticked := [it.text() for it in items if it.checkState() == Qt.CheckState.Checked]):
+            raise InputError("A surrogate needs at least one feature.")
+        return [] if len(ticked) == len(items) else ticked
 
     def _unfold(self, shown: bool) -> None:
-        self.expert.setVisible(shown)
+        for form in (self.expert, self.training):
+            form.setVisible(shown)
         self.fold.setIcon(icon("chevron-down" if shown else "chevron-right"))
 
     def _edited(self, key: str, value: Any) -> Analysis:
         old = self._analysis
+        if key == "parameter" and value is not None:
+            return over_parameter(self.project, old, value)
         if key != "method" or value == old.method:
             return old.changed(**{key: value})
-        new = METHODS[value].create(of=old.of, seed=old.seed)
-        name = _identified(self.project, new).name if old.name.startswith(old.title) else old.name
-        return new.changed(name=name, id=old.id)
+        new = starting_analysis(self.project, value, old)
+        return new.changed(
+            name=free_name(self.project, new.name) if old.name.startswith(old.title) else old.name, id=old.id
+        )
 
     def _change(self, key: str, title: str, value: Callable[[], Any]) -> None:
         self.attempt(title, lambda: with_record(self.project, "analyses", self._row, self._edited(key, value())))
+
+    def _change_hazard(self, read: Callable[[], Sequence[tuple[float, float]]]) -> None:
+        self._change(
+            "hazard",
+            "The hazard curve",
+            lambda: sorted((x, float(f"{it / _PER_YEAR.factor:.12g}")) for x, it in read()),
+        )
+
+    def _change_surrogate(self, key: str, title: str, value: Callable[[], Any]) -> None:
+        def surrogate() -> Surrogate | None:
+            old, new = self._analysis.surrogate, value()
+            if old and (key != "kind" or new == old.kind):
+                return old.changed(**{key: new})
+            return new and Surrogate(kind=new, features=old.features if old else ())
+
+        self._change("surrogate", title, surrogate)
 
     def _delete(self) -> None:
         self.attempt("The list of analyses", lambda: without_records(self.project, "analyses", {self._row}))
 
     def refresh(self) -> None:
         if analysis := self.document.analysis(self.document.place.analysis):
-            values = dict(analysis)
-            if values.get("sampler") != "mmh":
-                values.pop("proposal_std", None)
-            if not self.project.structure or analysis.engine != "builtin":
-                del values["cross_check"]
-            if not self.project.structure:
-                del values["engine"]
             self.title.setText(analysis.name)
-            self.about.setText(_ABOUT[analysis.method])
-            self.form.show_values(values)
-            self.expert.show_values(values)
+            self.about.setText(ABOUT[analysis.method])
+            self.form.set_title("of", "Output" if isinstance(analysis, Sobol) else "Failure of")
+            self.form.set_title("parameter", "Intensity" if isinstance(analysis, Fragility) else "Vary")
+            for forms, in_use in zip(self._forms, (options_in_use, surrogate_options_in_use), strict=True):
+                for form in forms:
+                    form.show_values(in_use(self.project, analysis))
 
     def reveal(self, finding: Finding) -> None:
         self._unfold(finding.field in self.expert.fields or not self.expert.isHidden())
-        for form in (self.form, self.expert):
+        for form in (self.form, self.expert, self.surrogate):
             form.focus(finding.field)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QTabWidget
 
 from app.document import Document
 from app.editors.frame_tables import names_in
-from app.editors.histories import HistoryList
 from app.editors.part_form import PartForm, add_expressions, fields_in_use
 from app.theme import theme
 from app.widgets.basics import Choice, column, framed, label, row, scrolling
@@ -55,30 +54,45 @@ def _procedure_form(page: Page) -> PartForm:
     def motions() -> dict[str | None, str]:
         return {None: "None"} | names_in(page.project, "histories")
 
-    form.choice("kind", "Analysis", _KINDS)
-    form.choice("direction", "Direction", directions)
-    form.choice("pattern", "Pattern", {"modal": "Modal", "uniform": "Uniform", "triangular": "Triangular"})
-    form.choice("target", "Read responses at", {"n2": "The N2 target", "limit": "The end of the push"})
+    form.choice("kind", "Analysis", _KINDS, "What is done to each sample of the frame, after gravity.")
+    form.choice("direction", "Direction", directions, "In which the roof is pushed.")
+    form.choice(
+        "pattern",
+        "Pattern",
+        {"modal": "Modal", "uniform": "Uniform", "triangular": "Triangular"},
+        "The shape of the push over the height.",
+    )
+    form.choice(
+        "target",
+        "Read responses at",
+        {"n2": "The N2 target", "limit": "The end of the push"},
+        "N2 finds how far the spectrum's earthquake moves the roof.",
+    )
     form.number("push_limit", "Push the roof at most", "A sample whose target lies further counts as failed.", "mm")
-    form.number("push_step", "In steps of", "", "mm")
+    form.number("push_step", "In steps of", "Of the roof. About a thirtieth of the target is fine enough.", "mm")
     for axis in "xz":
-        form.choice(f"motion_{axis}", f"Ground motion in {axis}", motions, "Define it on the tab Histories.")
-    form.number("duration", "Duration", "", "s")
+        form.choice(
+            f"motion_{axis}", f"Ground motion in {axis}", motions, "Define it under Ground motion, in the tree."
+        )
+    form.number("duration", "Duration", "It should cover the strong shaking, and a few periods more.", "s")
     form.number("time_step", "Time step", "A twentieth of the shortest period that matters, or less.", "s")
     form.choice(
-        "damping_by", "Rayleigh damping by", {"ratio": "A ratio at two modes", "coefficients": "Its coefficients"}
+        "damping_by",
+        "Rayleigh damping by",
+        {"ratio": "A ratio at two modes", "coefficients": "Its coefficients"},
+        "Damping in proportion to mass and stiffness.",
     )
     add_expressions(
         form, page, {"damping": ("Damping ratio", "%", "Of critical, at both modes of the unloaded frame.")}
     )
-    form.count("first_mode", "At mode")
-    form.count("second_mode", "And at mode")
+    form.count("first_mode", "At mode", "Counted from the lowest frequency.")
+    form.count("second_mode", "And at mode", "Between the two modes, damping is a little lower.")
     rayleigh = {
         "mass_damping": ("On mass", "1/s", ""),
         "stiffness_damping": ("On stiffness", "s", "The committed tangent."),
     }
     add_expressions(form, page, rayleigh | {"mass_factor": ("Gravity load as mass", "%", "")})
-    form.count("modes", "Frequencies to report")
+    form.count("modes", "Frequencies to report", "Limit states can use them as responses.")
     form.number("tolerance", "Tolerance", "Iteration ends when the norm of the displacement correction is below this.")
     return form
 
@@ -86,16 +100,18 @@ def _procedure_form(page: Page) -> PartForm:
 class _SpectrumForm(PartForm):
     def __init__(self, page: Page) -> None:
         super().__init__(page, "spectrum", 260)
-        self.choice("code", "Spectrum", _CODES)
+        self.choice(
+            "code", "Spectrum", _CODES, "The elastic spectrum: for N2, and as the target of a stochastic motion."
+        )
         for key, title, field, entries in (
             ("earthquake", "Earthquake", "alpha_max", _EARTHQUAKES),
             ("site", "Site", "corner_period", _SITES),
         ):
             self.look_up(key, title, field, entries)
-        self.choice("spectrum_type", "Type", {1: "Type 1", 2: "Type 2"})
-        self.choice("ground", "Ground", {it: it for it in "ABCDE"})
+        self.choice("spectrum_type", "Type", {1: "Type 1", 2: "Type 2"}, "Type 1 is for magnitudes above 5.5.")
+        self.choice("ground", "Ground", {it: it for it in "ABCDE"}, "From rock, A, to soft ground, D and E.")
         points = PointsEdit(lambda: unit("g"), lambda read: self.change("points", "The table", read))
-        self.add("points", "Period [s], Sa [g]", points, points.show_points)
+        self.add("points", "Period [s], Sa [g]", points, points.show_points, "Joined by straight lines.")
         fields = {
             "alpha_max": ("α max", "", "The greatest seismic influence coefficient."),
             "corner_period": ("Corner period", "s", "Tg or TC: where the plateau ends."),
@@ -111,8 +127,7 @@ class _SpectrumForm(PartForm):
     def look_up(self, key: str, title: str, field: str, entries: Mapping[Any, str]) -> None:
         box = Choice()
         titles = {None: _LOOK_UP, **entries}
-        self.add(key, title, box, lambda _: box.offer(titles, None), "Fills in the code's value below."
-        )
+        self.add(key, title, box, lambda _: box.offer(titles, None), "Fills in the code's value below.")
         box.activated.connect(lambda: self.change(field, title, lambda: box.value[-1]) if box.value else None)
 
     def refresh(self) -> None:
@@ -124,14 +139,13 @@ class LoadingPage(Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.forms = {"procedure": _procedure_form(self), "spectrum": _SpectrumForm(self)}
-        self.histories, self.plot, self.about = HistoryList(self), Plot(), label(role="muted", wrap=True)
+        self.plot, self.about = Plot(), label(role="muted", wrap=True)
         procedure = scrolling(framed(column(self.about, self.forms["procedure"], None, margin=14, spacing=10)))
         spectrum = scrolling(framed(column(self.forms["spectrum"], None, margin=14)))
         spectrum.setFixedWidth(510)
         self.tabs = QTabWidget()
         self.tabs.addTab(procedure, "Analysis")
         self.tabs.addTab(framed(row(spectrum, self.plot, grow=self.plot, margin=6)), "Spectrum")
-        self.tabs.addTab(self.histories, "Histories")
         self.lay_out("Loading", "What is done to each sample of the frame.", self.tabs)
 
     def refresh(self) -> None:
@@ -143,10 +157,10 @@ class LoadingPage(Page):
             values.pop("motion_z", None)
         self.forms["procedure"].show_values(values)
         self.forms["spectrum"].refresh()
-        self.histories.refresh()
         self.about.setText(_ABOUT[frame.procedure.kind])
-        self.tabs.setTabVisible(1, frame.has_n2_target)
-        self.tabs.setTabVisible(2, frame.procedure.kind == "time_history")
+        self.tabs.setTabVisible(
+            1, bool(frame.rows_in_use("spectrum")) or any(it.motion for it in frame.rows_in_use("histories"))
+        )
         self.plot.begin("Period [s]", "Spectral acceleration [g]")
         periods = np.linspace(0, 4, 401)
         with suppress(InputError, KeyError), np.errstate(all="ignore"):
@@ -155,8 +169,5 @@ class LoadingPage(Page):
                 self.plot.area("Elastic spectrum at the means", periods, accelerations / GRAVITY, theme.colours.accent)
 
     def reveal(self, finding: Finding) -> None:
-        self.tabs.setCurrentIndex([*self.forms, "histories"].index(finding.table))
-        if finding.table in self.forms:
-            self.forms[finding.table].focus(finding.field)
-        else:
-            self.histories.reveal(finding)
+        self.tabs.setCurrentIndex(list(self.forms).index(finding.table))
+        self.forms[finding.table].focus(finding.field)

@@ -12,6 +12,7 @@ from app.widgets.form import Form
 from app.widgets.page import Page
 from solver.checks.findings import Finding
 from solver.project.edits import records, with_record, without_records
+from solver.project.project import Project
 from solver.values import Frozen
 
 
@@ -45,6 +46,9 @@ class NamedList(QWidget):
     def new(self) -> Frozen:
         raise NotImplementedError
 
+    def added(self) -> Project:
+        return with_record(self.page.project, self._table, self.list.count(), self.new())
+
     def show_record(self, record: Any) -> None:
         raise NotImplementedError
 
@@ -69,11 +73,7 @@ class NamedList(QWidget):
 
     def _add(self) -> None:
         self.list.setFocus()  # takes in what is being typed, while its record is still the current one
-        at = self.list.count()
-        self.page.attempt(
-            f"The list of {self._table.replace('_', ' ')}",
-            lambda: with_record(self.page.project, self._table, at, self.new()),
-        )
+        self.page.attempt(f"The list of {self._table.replace('_', ' ')}", self.added)
         self.list.setCurrentRow(self.list.count() - 1)
 
     def _remove(self) -> None:

@@ -1,19 +1,23 @@
 """The project's title and notes, and what is still to do."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject
-from PySide6.QtWidgets import QGridLayout, QPlainTextEdit
+from PySide6.QtCore import QBuffer, QByteArray, QEvent, QObject, Qt
+from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QPlainTextEdit
 
+from app import settings
 from app.document import Document, Place
-from app.widgets.basics import button, column, framed, label, scrolling
+from app.widgets.basics import button, column, framed, label, row, scrolling
 from app.widgets.form import Form
 from app.widgets.page import Page
-from solver.errors import listed
+from solver.errors import InputError, listed
 from solver.project.project import Project
+from solver.project.targets import BASIS_TITLES
 
+_KEEP_SHAPE, _SMOOTH = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
 _STEPS = {
     "variables": "1. Random variables",
     "structure": "2. Structure",
@@ -31,8 +35,18 @@ def _summaries(project: Project) -> dict[str, str]:
         "variables": names(project.variables, "Say what is uncertain: loads, strengths, dimensions."),
         "structure": structure.summary if structure else "None. A project of formulas alone needs no structure.",
         "limit_states": names(project.limit_states, "Say what counts as failure."),
-        "analyses": names(project.analyses, "Choose a method, then press Run."),
+        "analyses": names(project.analyses, "Add one, then press Run."),
     }
+
+
+def _logo(path: str) -> str:
+    picture, content = QImage(path), QBuffer()
+    if picture.isNull():
+        raise InputError("The file is not a picture that can be read. Choose a PNG or a JPEG.")
+    (
+        picture.scaled(900, 300, _KEEP_SHAPE, _SMOOTH) if picture.width() > 900 or picture.height() > 300 else picture
+    ).save(content, "PNG")  # type: ignore[call-overload]
+    return bytes(content.data().toBase64().data()).decode()
 
 
 class OverviewPage(Page):
@@ -41,12 +55,21 @@ class OverviewPage(Page):
         self.form = Form(
             lambda key, title, value: self.attempt(title, lambda: self.project.changed(**{key: value()})), 640
         )
-        self.form.line("title", "Title")
+        self.form.line("title", "Title", "Heads the report.")
         self.notes = QPlainTextEdit()
-        self.notes.setFixedHeight(130)
+        self.notes.setFixedHeight(110)
         self.notes.setTabChangesFocus(True)
         self.notes.installEventFilter(self)
-        self.form.add("description", "Notes", self.notes, self._show_notes)
+        self.form.add("description", "Notes", self.notes, self._show_notes, "Shown in the report's summary.")
+        tip = "The period that the loads' distributions cover. A target for another kind of Pf gives no verdict."
+        self.form.choice("basis", "Pf refers to", BASIS_TITLES, tip)
+        self.block = Form(lambda key, title, value: self._change_block(title, lambda: {key: value()}), 240)
+        for key in ("office", "job", "engineer", "checker"):
+            self.block.line(key, key.capitalize(), "For the head of the report.")
+        self.logo = label(role="muted")
+        self._no_logo = button("Remove", lambda: self._change_block("The logo", lambda: {"logo": ""}))
+        logo = row(button("Logo…", self._choose_logo, "image-outline"), self._no_logo, self.logo, None)
+        report = framed(column(label("For the report", "heading"), self.block, logo, None, margin=16), "card")
         steps = QGridLayout()
         steps.setContentsMargins(16, 16, 16, 16)
         steps.setSpacing(12)
@@ -57,8 +80,21 @@ class OverviewPage(Page):
             step.setStyleSheet("text-align: left")
             steps.addWidget(step, position, 0)
             steps.addWidget(self._summaries[page], position, 1)
-        body = column(framed(column(self.form, margin=16), "card"), framed(steps, "card"), None, spacing=12)
+        body = column(
+            framed(column(self.form, margin=16), "card"),
+            row(progress := framed(steps, "card"), report, grow=progress, spacing=12),
+            None,
+            spacing=12,
+        )
         self.lay_out("Project", "", scrolling(framed(body)))
+
+    def _change_block(self, title: str, changes: Callable[[], dict[str, Any]]) -> None:
+        self.attempt(title, lambda: self.project.changed(title_block=self.project.title_block.changed(**changes())))
+
+    def _choose_logo(self) -> None:
+        pictures = "Pictures (*.png *.jpg *.jpeg *.bmp *.svg)"
+        if name := QFileDialog.getOpenFileName(self, "The office's logo", str(settings.start_folder()), pictures)[0]:
+            self._change_block("The logo", lambda: {"logo": _logo(name)})
 
     def _show_notes(self, text: str) -> None:
         if not (self.notes.hasFocus() and self.notes.document().isModified()):
@@ -72,5 +108,9 @@ class OverviewPage(Page):
 
     def refresh(self) -> None:
         self.form.show_values(dict(self.project))
+        self.block.show_values(dict(self.project.title_block))
+        logo = QPixmap.fromImage(QImage.fromData(QByteArray.fromBase64(self.project.title_block.logo.encode())))
+        self.logo.setPixmap(logo if logo.isNull() else logo.scaled(140, 32, _KEEP_SHAPE, _SMOOTH))
+        self._no_logo.setVisible(bool(self.project.title_block.logo))
         for page, text in _summaries(self.project).items():
             self._summaries[page].setText(text)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget
 from app.document import Document
 from app.editors.frame_tables import FRAME_TABLES
 from app.editors.frame_wizard import FrameWizard
+from app.editors.imported_runs import RunsDialog, runs_table
 from app.editors.truss_generator import TrussGenerator
 from app.editors.truss_tables import TRUSS_TABLES
 from app.views.structure import StructureView
@@ -15,11 +16,13 @@ from app.widgets.basics import Choice, button, column, framed, label, row
 from app.widgets.grid import FigureTable
 from app.widgets.page import Page
 from app.widgets.record_table import RecordTable
+from app.widgets.sheet import Sheet
 from app.widgets.table_spec import TableSpec
 from solver.checks.findings import Finding
 from solver.errors import InputError
 from solver.project.edits import records
 from solver.report.drawing import structure_drawing
+from solver.structure.external import External
 from solver.structure.frame import Frame
 from solver.structure.truss import Truss
 from solver.text.units import usual_unit
@@ -76,16 +79,18 @@ class StructurePage(Page):
             button("Generate a frame…", self._generate_frame, "office-building-outline", "primary"),
             button("Generate a truss…", self._generate_truss, "bridge"),
             button("Start an empty truss", lambda: self._replace(Truss()), "plus"),
+            button("Runs from other software…", lambda: RunsDialog(self).exec(), "table-arrow-left"),
             None,
         )
+        self.runs = Sheet()
         self._stack = QStackedWidget()
         self._empty = framed(column(None, row(None, label(words), None), start, None, spacing=16), "card")
-        for widget in (self._empty, *self.editors.values()):
+        for widget in (self._empty, self.runs, *self.editors.values()):
             self._stack.addWidget(widget)
         self.dimensions = Choice()
         self.dimensions.setMinimumWidth(150)
         self.dimensions.activated.connect(self._set_dimensions)
-        generate = button("Generate…", self._generate_again, "auto-fix")
+        self._generate = generate = button("Generate…", self._generate_again, "auto-fix")
         self._tools = framed(row(self.dimensions, generate, button("Remove", lambda: self._replace(None))))
         self.lay_out("Structure", "", self._stack, self._tools)
 
@@ -103,7 +108,10 @@ class StructurePage(Page):
         self.attempt("The structure", lambda: self.project.changed(structure=structure.changed(dimensions=dimensions)))
 
     def _generate_again(self) -> None:
-        (self._generate_frame if isinstance(self.project.structure, Frame) else self._generate_truss)()
+        if isinstance(self.project.structure, External):
+            RunsDialog(self).exec()
+        else:
+            (self._generate_frame if isinstance(self.project.structure, Frame) else self._generate_truss)()
 
     def _generate_truss(self) -> None:
         dialog = TrussGenerator(self.project, self)
@@ -121,8 +129,15 @@ class StructurePage(Page):
 
     def refresh(self) -> None:
         structure = self.project.structure
-        self._stack.setCurrentWidget(self.editor if structure else self._empty)
         self._tools.setVisible(structure is not None)
+        self.dimensions.setVisible(not isinstance(structure, External))
+        self._generate.setText("Import again…" if isinstance(structure, External) else "Generate…")
+        if isinstance(structure, External):
+            self._stack.setCurrentWidget(self.runs)
+            self.hint.setText(f"{structure.summary}, from {structure.source}.")
+            self.runs.show_parts([runs_table(structure)])
+            return
+        self._stack.setCurrentWidget(self.editor if structure else self._empty)
         self.hint.setText(f"{structure.summary}. Drawn with all variables at their means." if structure else "")
         if structure is None:
             return
@@ -138,5 +153,6 @@ class StructurePage(Page):
         self.at_means.fill(("Response", "At the means"), rows)
 
     def reveal(self, finding: Finding) -> None:
-        self.editor.tabs.setCurrentWidget(self.editor.tables[finding.table])
-        self.editor.tables[finding.table].reveal(finding)
+        if not isinstance(self.project.structure, External):
+            self.editor.tabs.setCurrentWidget(self.editor.tables[finding.table])
+            self.editor.tables[finding.table].reveal(finding)

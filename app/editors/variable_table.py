@@ -76,6 +76,7 @@ class VariableSpec(TableSpec):
             _figure_column("p5", "5 % value", "One sample in twenty is lower.", "derived"),
             _figure_column("p95", "95 % value", "One sample in twenty is higher.", "derived"),
             text_column("description", "Description", width=200),
+            text_column("source", "Source", width=120, tip="Where this model comes from. The report names it."),
         ]
 
     def free_name(self, project: Project) -> str:

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from app.document import Document
 from app.editors.correlations import CorrelationMatrix
+from app.editors.variable_dialogs import FitDialog, LibraryDialog
 from app.editors.variable_table import VariableSpec, figure_text
 from app.views.density import DensityPlot
-from app.widgets.basics import column, framed, label, row, scrolling
+from app.widgets.basics import button, column, framed, label, row, scrolling
 from app.widgets.form import Form
 from app.widgets.page import Page
 from app.widgets.record_table import RecordTable
@@ -44,6 +45,10 @@ class VariablesPage(Page):
             tip = _CUT_TIP if key in CUTS else _NATIVE_TIP
             field = self.form.line(key, title, tip, behind=partial(self._unit_of, key))
             field.setPlaceholderText("no cut" if key in CUTS else "")
+        tip = "The value that a design code uses. Partial factors refer to it; without it, to the 5 % or 95 % value."
+        self.form.line("nominal", "Nominal value", tip, behind=partial(self._unit_of, "nominal")).setPlaceholderText(
+            "none"
+        )
         self.heading = label(role="heading")
         parameters = scrolling(framed(column(self.heading, self.form, None, margin=10, spacing=6)))
         card = framed(column(parameters), "card")
@@ -59,7 +64,18 @@ class VariablesPage(Page):
         self.tabs = QTabWidget()
         self.tabs.addTab(splitter, "Distributions")
         self.tabs.addTab(self.correlations, "Correlations")
-        self.lay_out("Random variables", "What is uncertain, and by how much.", self.tabs)
+        self.lay_out(
+            "Random variables",
+            "What is uncertain, and by how much.",
+            self.tabs,
+            button("From the library…", partial(self._add_from, LibraryDialog), "bookshelf"),
+            button("From test data…", partial(self._add_from, FitDialog), "chart-histogram"),
+        )
+
+    def _add_from(self, kind: type[LibraryDialog | FitDialog]) -> None:
+        dialog = kind(self.project, self)
+        if dialog.exec() and self.attempt("The list of variables", dialog.outcome):
+            self.table.select(len(self.project.variables) - 1)
 
     @property
     def _variable(self) -> Variable:
@@ -79,7 +95,7 @@ class VariablesPage(Page):
         self.details.setVisible(bool(self.project.variables))
         if self.project.variables:
             variable = self._variable
-            keys = (*NATIVE[variable.distribution], *(CUTS if variable.is_random else ()))
+            keys = (*NATIVE[variable.distribution], *((*CUTS, "nominal") if variable.is_random else ()))
             texts = {key: figure_text(variable, key, 7) for key in keys}
             self.form.show_values(texts | ({"form": form_of(variable)} if variable.is_random else {}))
             self.heading.setText(f"Parameters of {variable.name}")

@@ -1,25 +1,12 @@
 """A variable's probability density."""
 
-import numpy as np
-
 from app.theme import theme
 from app.widgets.plot import Plot
 from solver.project.variable_entry import shown_figures
 from solver.project.variables import Variable
+from solver.report.views.drivers import density_curve
+from solver.report.views.view import density_title
 from solver.text.numbers import show_number
-from solver.values import Array
-
-
-def density_title(symbol: str) -> str:
-    return f"Density [per {symbol}]" if symbol else "Density"
-
-
-def density_curve(variable: Variable, reach: float = 3.5) -> tuple[Array, Array]:
-    """In the variable's own unit, out to `reach` standard normal deviations on either side."""
-    x = variable.marginal.from_normal(np.linspace(-reach, reach, 401))
-    x = np.union1d(x, np.linspace(x[0], x[-1], 200))
-    factor = variable.unit.factor
-    return np.pad(x, 1, mode="edge") / factor, np.pad(variable.marginal.density(x), 1) * factor
 
 
 class DensityPlot(Plot):

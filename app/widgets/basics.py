@@ -140,8 +140,9 @@ class Choice(QComboBox):
         self.blockSignals(True)
         self.clear()
         self._values = [*titles, *([] if chosen in titles or chosen is None else [chosen])]
-        self.addItems([titles.get(value, f"{value} (missing)") for value in self._values])
+        self.addItems([titles.get(value, f"{getattr(value, 'name', value)} (missing)") for value in self._values])
         self.setCurrentIndex(self._values.index(chosen) if chosen in self._values else 0)
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 600) if self.count() < 200 else 0)
         self.blockSignals(False)
 
     @property

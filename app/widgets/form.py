@@ -108,16 +108,17 @@ class Form(QWidget):
     def count(self, key: str, title: str, tip: str = "") -> None:
         self.line(key, title, tip, read=read_count)
 
-    def number(self, key: str, title: str, tip: str = "", symbol: str = "") -> None:
+    def number(self, key: str, title: str, tip: str = "", symbol: str = "", empty: str = "") -> None:
+        """With `empty`, the field may be left so, and then shows those words."""
         own = unit(symbol)
         self.line(
             key,
             title,
             tip,
-            read=lambda text: read_quantity(text, own),
-            show=lambda value: show_number(value / own.factor, 12),
+            read=lambda text: None if empty and not text.strip() else read_quantity(text, own),
+            show=lambda value: "" if value is None else show_number(value / own.factor, 12),
             behind=lambda: symbol,
-        )
+        ).setPlaceholderText(empty)
 
     def expression(self, key: str, title: str, tip: str, shown_in: Callable[[], Unit], names: Names) -> None:
         self.line(

@@ -52,27 +52,27 @@ class Grid(QTableView):
 
 
 class FigureTable(Grid):
-    """Read-only figures. The first `text_columns` columns are words."""
+    """Read-only figures."""
 
-    def __init__(self, text_columns: int = 1) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._text_columns = text_columns
         self._cells = QStandardItemModel(self)
         self.setModel(self._cells)
         self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
         self.verticalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
 
-    def fill(self, titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    def fill(self, titles: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+        """The first `text_columns` columns are words."""
         self._cells.clear()
         self._cells.setHorizontalHeaderLabels(list(titles))
         for texts in rows:
             items = [QStandardItem(text) for text in texts]
-            for item in items[self._text_columns :]:
+            for item in items[text_columns:]:
                 item.setTextAlignment(RIGHT)
             self._cells.appendRow(items)
         for column in range(len(titles)):
-            self._cells.horizontalHeaderItem(column).setTextAlignment(LEFT if column < self._text_columns else RIGHT)
+            self._cells.horizontalHeaderItem(column).setTextAlignment(LEFT if column < text_columns else RIGHT)
 
     def tint(self, row: int, colour: str) -> None:
         for column in range(self._cells.columnCount()):

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QLayout, QMenu, QSizePolicy, QTool
 from app.theme import icon, theme
 from app.widgets.basics import column, framed, row
 from app.widgets.exports import export, export_table
+from solver.report.charts import Chart, Item
 from solver.text.numbers import show_number
 from solver.text.tables import join_table
 from solver.values import Array
@@ -78,6 +79,7 @@ class Plot(QFrame):
         self._entries: list[str] = []
         self._data: list[tuple[str, Array]] = []
         self._titles = ("", "")
+        self._chart: Chart | None = None
         self.menu = QMenu(self)
         self.menu.addAction("Copy picture", lambda: QGuiApplication.clipboard().setPixmap(self.picture()))
         self.menu.addAction("Copy data", self._copy_data)
@@ -108,12 +110,13 @@ class Plot(QFrame):
         self.canvas.clear()
         self.canvas.setBackground(colours.surface)
         self.canvas.showGrid(x=True, y=True, alpha=0.3)
-        self._entries, self._data, self._titles = [], [], (x_title, y_title)
+        self._entries, self._data, self._titles, self._chart = [], [], (x_title, y_title), None
         self.legend.clear()
         for axis, title, logarithmic in zip(self._axes.values(), self._titles, (log_x, log_y), strict=True):
             axis.logarithmic = logarithmic
             axis.setZValue(-1000)  # the grid belongs behind the data
             axis.enableAutoSIPrefix(False)
+            axis.picture = None  # its ticks may have changed from linear to logarithmic
             axis.setPen(colours.outline)
             axis.setTextPen(colours.muted)
             axis.setLabel(html.escape(title), color=colours.text)
@@ -138,7 +141,7 @@ class Plot(QFrame):
             self._data.append((f"{name}: {title}" if name else title, np.asarray(values, dtype=float)))
 
     def line(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, width: float = 2, **style: Any) -> None:
-        pen = pg.mkPen(colour, width=width)
+        pen = pg.mkPen(colour, width=width, style=style.pop("dashes", Qt.PenStyle.SolidLine))
         placed = self._placed("bottom", x), self._placed("left", y)
         if np.isfinite(placed[1]).any():
             self.canvas.addItem(pg.PlotCurveItem(*placed, pen=pen, **{"connect": "finite", **style}))
@@ -155,15 +158,44 @@ class Plot(QFrame):
     def area(self, name: str, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> None:
         self.line(name, x, y, colour, 1.5, fillLevel=0, brush=translucent(colour, 55), **style)
 
-    def histogram(self, name: str, values: Array, colour: str, span: tuple[float, float] | None = None) -> None:
-        """Scaled as a density. Without a span, the farthest outliers are left out so that the rest shows."""
-        values = values[np.isfinite(values)]
-        if values.size:
-            low, high = span or np.quantile(values, [0.001, 0.999])
-            pad = 0 if high - low > 1e-9 * abs(high) else max(abs(high), 1) / 100
-            counts, edges = np.histogram(values, min(max(int(values.size**0.5), 8), 40), (low - pad, high + pad))
-            heights = np.repeat(counts / (values.size * np.diff(edges)), 2)
-            self.area(name, np.repeat(edges, 2), np.pad(heights, 1), colour)
+    def draw(self, chart: Chart) -> None:
+        self.begin(chart.x_title, chart.y_title, log_x=chart.log_x, log_y=chart.log_y)
+        for side in self._axes:
+            self.canvas.showAxis(side, not chart.is_bare)
+        self._axes["left"].setTicks(None if chart.y_names is None else [list(chart.y_names.items())])
+        for item in chart.items:
+            self._draw_item(item, theme.colours.named(item.colour))
+        if chart.y_range:
+            self.canvas.setYRange(*chart.y_range, padding=0)
+        self._chart = chart
+
+    def _draw_item(self, item: Item, colour: str) -> None:
+        name, x, y = item.name, item.x, item.y
+        match item.shape:
+            case "line" | "points":
+                getattr(self, item.shape)(name, x, y, colour, item.size)
+            case "dashes":
+                self.line(name, x, y, colour, item.size, dashes=Qt.PenStyle.DashLine)
+            case "area":
+                self.area(name, x, y, colour)
+            case "band":
+                self.band(name, x, y[0], y[1], colour)
+            case "upright" | "level":
+                self.marker(name, colour, x=x[0] if item.shape == "upright" else None, y=y[0])
+            case "polygon":
+                fill = {"fillLevel": "enclosed", "brush": translucent(colour, round(255 * item.size))}
+                self.canvas.addItem(pg.PlotCurveItem(x, y, pen=None, **fill))
+                self.explain(name, "■", colour)
+            case "words":
+                words = pg.TextItem(color=colour, anchor=(0.5, 0.5))
+                words.setPlainText(name)
+                words.setPos(x[0], y[0])
+                self.canvas.addItem(words, ignoreBounds=True)
+            case "image" if item.z is not None:
+                pixels = np.dstack([np.broadcast_to(QColor(colour).getRgb()[:3], (*item.z.shape, 3)), 150 * item.z])  # type: ignore[index]
+                image = pg.ImageItem(pixels.astype(np.uint8), axisOrder="row-major", levels=(0, 255))
+                image.setRect(x[0], y[0], x[-1] - x[0], y[-1] - y[0])
+                self.canvas.addItem(image)
 
     def band(self, name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
         """A lower edge of zero on a log axis is drawn below all else."""
@@ -192,8 +224,10 @@ class Plot(QFrame):
         self._axes[side].setTicks([list(names.items())])
 
     def table(self) -> Iterator[tuple[object, ...]]:
-        yield tuple(title for title, _ in self._data)
-        yield from zip_longest(*(values.tolist() for _, values in self._data), fillvalue="")
+        if self._chart:
+            return self._chart.table()
+        rows = zip_longest(*(values.tolist() for _, values in self._data), fillvalue="")
+        return iter([tuple(title for title, _ in self._data), *rows])
 
     def picture(self) -> QPixmap:
         """At twice the screen's resolution, for documents."""

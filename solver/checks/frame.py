@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -10,15 +9,14 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import KDTree
 
 from solver.checks.findings import Finding
+from solver.checks.histories import history_findings, without_synthesis
 from solver.checks.parts import connection_findings, fault
 from solver.engines.frames.fibres import material_is_possible, properties, section_is_possible, section_size
 from solver.engines.frames.gauges import Gauges
-from solver.engines.frames.inputs import InputMaker, Inputs, history_values
+from solver.engines.frames.inputs import InputMaker, Inputs
 from solver.engines.frames.layout import Layout
 from solver.structure.frame import Frame
-from solver.structure.loading import TIME_NAME
 from solver.structure.parts import AXES
-from solver.text.units import unit
 from solver.values import Array
 
 MAX_FIBRES = 1_000_000  # in all members, at all five points
@@ -65,7 +63,7 @@ def _procedure_findings(frame: Frame, means: dict[str, Array]) -> Iterator[Findi
     for field, is_in_z in (("direction", procedure.direction[1] == "z"), ("motion_z", procedure.motion_z)):
         if frame.dimensions == 2 and is_in_z and procedure.uses(field):
             yield _loading("A plane frame has no z. Choose x.", field)
-    if frame.has_n2_target and frame.spectrum.code == "table" and len(frame.spectrum.points) < 2:
+    if frame.rows_in_use("spectrum") and frame.spectrum.code == "table" and len(frame.spectrum.points) < 2:
         yield fault(frame, "spectrum", 0, "points", "The table is empty. Paste periods and accelerations.")
     dynamic = [(row, load) for row, load in enumerate(frame.loads) if load.case == "dynamic"]
     if procedure.kind == "time_history":
@@ -77,35 +75,13 @@ def _procedure_findings(frame: Frame, means: dict[str, Array]) -> Iterator[Findi
             elif load.y:
                 cause = "Masses act only horizontally, so this vertical load meets no inertia."
                 yield replace(fault(frame, "loads", row, "y", cause), severity="warning")
-        yield from _history_findings(frame, means)
+        yield from history_findings(frame, means)
     acting = {"static": "lateral", "time_history": "dynamic"}.get(procedure.kind)
     for row, load in enumerate(frame.loads):
         if load.case not in ("gravity", acting) and procedure.kind != "modal":
             cause = f"{load.case.capitalize()} loads do not act in a {procedure.kind.replace('_', ' ')} analysis."
             yield replace(fault(frame, "loads", row, "case", cause), severity="warning")
             break
-
-
-def _history_findings(frame: Frame, means: dict[str, Array]) -> Iterator[Finding]:
-    times = np.arange(frame.procedure.steps + 1) * frame.procedure.time_step
-    factors = {load.history for load in frame.loads if load.case == "dynamic"}
-    for row, history in enumerate(frame.histories):
-        at, own, text = partial(fault, frame, "histories", row), unit(history.display_unit), history.formula
-        spacing = np.diff([time for time, _ in history.points])
-        if text is not None and TIME_NAME in means:
-            yield at("formula", "Here t is the time, but a variable has that name. Rename it.")
-        elif text is None and not spacing.size:
-            yield at("points", "The table is empty. Paste times and values.")
-        elif not (is_defined := np.abs(history_values(history, times, means)) < 1e30).all():
-            yield at("formula", f"It is undefined at t = {times[is_defined.argmin()]:g} s. Correct it.")
-        elif own.symbol and history.name in factors:
-            yield at("display_unit", "It is an acceleration, but a load uses it as a factor. Make it a factor.")
-        elif text and own.factor != 1 and history.peak is None and "[" not in text:
-            cause = f"A formula gives m/s², not {own.symbol}. If you meant {own.symbol}, multiply by 1[{own.symbol}]."
-            yield replace(at("formula", cause), severity="warning")
-        elif text is None and np.median(spacing) < 0.99 * frame.procedure.time_step:
-            cause = "Its points lie closer than the time step, so peaks between steps are missed. Use a smaller step."
-            yield replace(at("points", cause), severity="warning")
 
 
 def geometry_findings(frame: Frame, means: dict[str, Array]) -> Iterator[Finding]:
@@ -143,7 +119,7 @@ def _loosest_freedom(layout: Layout, inputs: Inputs) -> int | None:
 
 
 def stability_findings(frame: Frame, means: dict[str, Array]) -> Iterator[Finding]:
-    layout, procedure = Layout(frame, means), frame.procedure
+    layout, procedure = Layout(without_synthesis(frame), means), frame.procedure
     inputs = InputMaker(layout)(means, 1)
     if (loosest := _loosest_freedom(layout, inputs)) is not None:
         node, freedom = divmod(loosest, layout.freedoms)

@@ -10,18 +10,13 @@ from solver.checks.findings import Finding, formula_findings
 from solver.errors import quoted
 from solver.formulas.formula import formula
 from solver.project.project import Project
-from solver.structure.loading import TIME_NAME
-from solver.structure.parts import Entry, Structure
+from solver.structure.histories import TIME_NAME
+from solver.structure.parts import Entry, Structure, noun
 from solver.text.units import PURE
 from solver.values import Array, Indices, Mask
 
 # Standard normal values at which to look for a size turning negative; beyond 6 the chance is below 1e-9.
 _PROBES = np.concatenate([np.linspace(0, -6, 25), np.linspace(0, 6, 25)])
-_NOUNS = {"masses": "mass", "histories": "history", "procedure": "loading", "section_factors": "scatter of dimensions"}
-
-
-def noun(table: str) -> str:
-    return _NOUNS.get(table, table.removesuffix("s"))
 
 
 def fault(structure: Structure, table: str, row: int, field: str, cause: str = "") -> Finding:

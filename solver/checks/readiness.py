@@ -6,20 +6,18 @@ from scipy.special import ndtr
 
 from solver.checks.findings import Finding, formula_findings
 from solver.checks.structure import structure_findings
-from solver.engines.opensees.library import NOT_INSTALLED, is_installed
 from solver.errors import InputError, quoted, suggestion
-from solver.project.analyses import Analysis, Subset
+from solver.project.analyses import Sobol
 from solver.project.events import failure_event
 from solver.project.limit_states import LimitState
 from solver.project.project import Project
 from solver.text.units import AREA, LENGTH, MASS, STRESS
 
-MAX_NUMBERS_PER_LEVEL = 20_000_000
 _SIZES_AND_STRENGTHS = (LENGTH, AREA, LENGTH**3, LENGTH**4, STRESS, MASS)
 
 
 def _variables(project: Project) -> Iterator[Finding]:
-    if not any(variable.is_random for variable in project.variables):
+    if not any(variable.is_random for variable in project.variables) and not project.random_histories:
         yield Finding("error", "Random variables", "Nothing is random yet. Add a variable.", "variables")
     for row, variable in enumerate(project.variables):
         if variable.cov is not None and variable.cov >= 3:
@@ -64,7 +62,8 @@ def _limit_states(project: Project) -> Iterator[Finding]:
         if all(finding.severity != "error" for finding in findings):
             used |= state.names
     yield from _negative_sizes(project, used)
-    if not project.limit_states:
+    need_none = project.analyses and all(isinstance(it, Sobol) and it.of for it in project.analyses)
+    if not project.limit_states and not need_none:
         cause = "There are none. Add one to say what counts as failure."
         yield Finding("error", "Limit states", cause, "limit_states")
     for row, system in enumerate(project.systems):
@@ -77,20 +76,6 @@ def _limit_states(project: Project) -> Iterator[Finding]:
 def model_findings(project: Project) -> list[Finding]:
     """What concerns every analysis."""
     return [*structure_findings(project), *_variables(project), *_limit_states(project)]
-
-
-def analysis_findings(project: Project, analysis: Analysis) -> Iterator[Finding]:
-    subject = f"Analysis {analysis.name}"
-    row = next((row for row, it in enumerate(project.analyses) if it.id == analysis.id), None)
-    if analysis.of is not None and analysis.of not in project.events:
-        cause = f"There is no limit state or system {quoted(analysis.of)}. Choose another."
-        yield Finding("error", subject, cause, "analyses", row, "of")
-    if analysis.engine == "opensees" and project.structure and not is_installed():
-        yield Finding("error", subject, f"{NOT_INSTALLED}. Choose the built-in engine.", "analyses", row, "engine")
-    most = MAX_NUMBERS_PER_LEVEL // max(len(project.variables) + len(project.limit_states), 1)
-    if isinstance(analysis, Subset) and analysis.samples_per_level > most:
-        cause = f"A model of this size allows {most:,} samples per level. Use fewer, and repeat the run."
-        yield Finding("error", subject, cause, "analyses", row, "samples_per_level")
 
 
 def refuse_errors(findings: list[Finding]) -> None:

@@ -8,6 +8,7 @@ from solver.checks.findings import Finding
 from solver.checks.parts import name_findings, nothing_there, size_findings
 from solver.project.project import Project
 from solver.project.variables import Variable
+from solver.structure.external import External
 from solver.structure.frame import Frame
 from solver.structure.truss import Truss
 
@@ -17,9 +18,13 @@ def structure_findings(project: Project) -> list[Finding]:
 
 
 @lru_cache(maxsize=8)
-def _findings(structure: Truss | Frame, variables: tuple[Variable, ...]) -> tuple[Finding, ...]:
+def _findings(structure: Truss | Frame | External, variables: tuple[Variable, ...]) -> tuple[Finding, ...]:
     """Each stage runs only if those before it found no error."""
     project = Project(variables=variables)
+    if isinstance(structure, External):
+        cause = "The table has a column {}, but there is no such variable. Add it, or import the table again."
+        unknown = (it.name for it in structure.inputs if it.name not in project.variable_dimensions)
+        return tuple(Finding("error", "Imported runs", cause.format(name), "inputs") for name in unknown)
     stages: list[Callable[[], Iterable[Finding]]] = [
         partial(nothing_there, structure, "bars" if isinstance(structure, Truss) else "members"),
         partial(name_findings, project, structure),

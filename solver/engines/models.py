@@ -38,12 +38,13 @@ class Model:
     means: dict[str, float]  # of the variables that the structure uses
     engine: Engine
     responses: tuple[str, ...]
+    tracked: tuple[str, ...] = ()  # the responses whose histories are given too
 
     @classmethod
-    def of(cls, project: Project, engine: Engine, wanted: frozenset[str]) -> "Model":
+    def of(cls, project: Project, engine: Engine, wanted: frozenset[str], *, over_time: bool = False) -> "Model":
         """A frame gives every response that costs nothing extra, so that stored runs serve any limit state."""
         structure, means = project.structure, project.means()
-        assert structure is not None
+        assert isinstance(structure, Truss | Frame)
         if engine == "opensees" and not is_installed():
             raise InputError("OpenSeesPy is not installed. Use the built-in engine, or install it.")
         if isinstance(structure, Frame):
@@ -51,12 +52,25 @@ class Model:
         else:  # solved so quickly that every response counts
             costly = structure.response_dimensions.keys() - wanted
         responses = tuple(name for name in structure.response_dimensions if name not in costly)
-        return cls(structure, {name: means[name].item() for name in sorted(structure.names_used())}, engine, responses)
+        is_in_time = over_time and isinstance(structure, Frame) and structure.procedure.kind == "time_history"
+        tracked = sorted(wanted.difference(structure.frequency_names)) if is_in_time else []  # type: ignore[union-attr]
+        used = {name: means[name].item() for name in sorted(structure.names_used())}
+        return cls(structure, used, engine, responses, tuple(tracked))
+
+    @property
+    def inputs(self) -> list[str]:
+        histories = self.structure.acting_histories if isinstance(self.structure, Frame) else []
+        return [*self.means, *(history.key for history in histories if history.is_random)]
+
+    @property
+    def instants(self) -> int:
+        return self.structure.procedure.instants.size if isinstance(self.structure, Frame) and self.tracked else 0
 
     @property
     def key(self) -> str:
         code = source_digest("engines", "seismic", "structure", "formulas", "text/units.py")
-        text = json.dumps([self.structure.model_dump(mode="json"), self.means, self.engine, self.responses, code])
+        asked = [self.means, self.engine, self.responses, self.tracked]
+        text = json.dumps([self.structure.model_dump(mode="json"), *asked, code])
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     @property
@@ -92,10 +106,12 @@ class Model:
         assert isinstance(self.structure, Frame)
         layout = Layout(self.structure, {name: np.array([mean]) for name, mean in self.means.items()})
         if self.engine == "opensees":
-            return FrameAnalysis(layout, OpenSeesFrameSolver(layout), self.responses, everything=everything)
+            return FrameAnalysis(
+                layout, OpenSeesFrameSolver(layout), self.responses, self.tracked, everything=everything
+            )
         from solver.engines.builtin.frame.solver import BuiltinFrameSolver  # loads numba
 
-        return FrameAnalysis(layout, BuiltinFrameSolver(layout), self.responses, everything=everything)
+        return FrameAnalysis(layout, BuiltinFrameSolver(layout), self.responses, self.tracked, everything=everything)
 
     def evaluator(self) -> Any:
         if isinstance(self.structure, Frame):

@@ -23,11 +23,12 @@ class InProcess:
         for start in range(0, count, size):
             if self.cancelled():
                 raise Cancelled
-            points = values if count <= size else {name: values[name][start : start + size] for name in values}
+            points = values if count <= size else {name: values[name][..., start : start + size] for name in values}
             parts.append(self.evaluator.evaluate(points, min(size, count - start)))
         if len(parts) == 1:
             return parts[0]
         return Evaluation(
             {name: np.concatenate([it.responses[name] for it in parts]) for name in parts[0].responses},
             {cause: np.concatenate([it.unsolved[cause] for it in parts]) for cause in parts[0].unsolved},
+            margins={name: np.concatenate([it.margins[name] for it in parts]) for name in parts[0].margins},
         )

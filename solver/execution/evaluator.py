@@ -12,6 +12,10 @@ class Evaluation:
     responses: dict[str, Array] = field(default_factory=dict)
     # For each cause, the points that it left without an answer. Their responses are NaN.
     unsolved: dict[str, Mask] = field(default_factory=dict)
+    # (2, instant, point) in single precision: the response, and its greatest magnitude so far.
+    histories: dict[str, Array] = field(default_factory=dict)
+    # By limit state, where a surrogate stands for its formula too.
+    margins: dict[str, Array] = field(default_factory=dict)
 
 
 class Evaluator(Protocol):
@@ -20,7 +24,7 @@ class Evaluator(Protocol):
         """The most points to ask for at once: bounds memory and the wait after Cancel."""
 
     def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
-        """`values` has `count` physical values of each variable."""
+        """`values` has `count` physical values of each input, along the last axis."""
 
 
 class NoStructure:

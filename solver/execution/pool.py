@@ -1,7 +1,7 @@
 """What local worker processes and a cluster have in common."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -33,3 +33,18 @@ class Pool(Protocol):
         """Each task with its answer or a `Lost`, in any order. Tasks may be added meanwhile. Raises `Cancelled`."""
 
     def close(self) -> None: ...
+
+
+def answers(pool: Pool, calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """In the order of the calls, for work of which no part may be missing. A lost call is tried once more."""
+    waiting = deque(Task(arguments, (position, 0)) for position, arguments in enumerate(calls))
+    found: list[Any] = [None] * len(waiting)
+    for task, answer in pool.completed(waiting):
+        position, tries = task.label
+        if not isinstance(answer, Lost):
+            found[position] = answer
+        elif tries:
+            raise WorkerError(f"A worker failed twice: {answer.cause}. Run the self-test.")
+        else:
+            waiting.append(Task(task.arguments, (position, 1)))
+    return found

@@ -27,6 +27,8 @@ class Pooled:
     responses: Sequence[str]
     lanes: int  # a task costs as much as one with the next multiple of this many points
     task_size: int
+    tracked: Sequence[str] = ()  # the responses with histories, and the instants of each
+    instants: int = 0
     on_progress: Callable[[int], None] = lambda points_done: None
     reused: int = 0
 
@@ -34,15 +36,21 @@ class Pooled:
     def batch_size(self) -> int:
         return _TASKS_PER_BATCH * self.task_size * self.pool.workers
 
+    @property
+    def _row(self) -> np.dtype:
+        """One point's answer, as it is stored."""
+        histories = (len(self.tracked), 2, self.instants)
+        return np.dtype([("responses", "<f8", (len(self.responses),)), ("histories", "<f4", histories)])
+
     def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
-        table = np.array([values[name] for name in self.inputs], dtype="<f8").reshape(-1, count).T
+        table = np.vstack([np.empty((0, count)), *(values[name] for name in self.inputs)], dtype="<f8").T
         points = [hashlib.blake2b(row.tobytes(), digest_size=16).digest() for row in table]
         records = self.store.fetch(points)
         self.reused += sum(point in records for point in points)
         missing = list({point: index for index, point in enumerate(points) if point not in records}.values())
 
         def task(indices: list[int], tries: int = 0) -> Task:
-            return Task(({name: values[name][indices] for name in self.inputs}, len(indices)), (indices, tries))
+            return Task(({name: values[name][..., indices] for name in self.inputs}, len(indices)), (indices, tries))
 
         waiting = deque(task(indices) for indices in self._dealt(missing))
         for done, answer in self.pool.completed(waiting):
@@ -55,12 +63,13 @@ class Pooled:
             elif len(indices) > 1 or tries < _RETRIES:  # alone, so that only the point at fault is lost
                 waiting.extendleft(task([index], tries + (len(indices) == 1)) for index in indices)
             else:  # not stored: the fault may have been the machine's
-                records[points[indices[0]]] = (np.full(len(self.responses), np.nan, "<f8").tobytes(), answer.cause)
+                records[points[indices[0]]] = (np.full(1, np.nan).astype(self._row).tobytes(), answer.cause)
 
-        responses = np.frombuffer(b"".join(records[point][0] for point in points), "<f8").reshape(count, -1)
+        rows = np.frombuffer(b"".join(records[point][0] for point in points), self._row)
         causes = np.array([records[point][1] for point in points])
         unsolved = {str(cause): causes == cause for cause in np.unique(causes) if cause}
-        return Evaluation(dict(zip(self.responses, responses.T, strict=True)), unsolved)
+        histories = dict(zip(self.tracked, np.moveaxis(rows["histories"], 0, -1), strict=True))
+        return Evaluation(dict(zip(self.responses, rows["responses"].T, strict=True)), unsolved, histories)
 
     def _dealt(self, indices: list[int]) -> list[list[int]]:
         """Tasks shrink towards the end, so that the workers finish together."""
@@ -72,7 +81,11 @@ class Pooled:
         return tasks
 
     def _records(self, evaluation: Evaluation) -> list[Record]:
-        table = np.array([evaluation.responses[name] for name in self.responses], dtype="<f8").T
+        responses = np.transpose([evaluation.responses[name] for name in self.responses])
+        table = np.empty(len(responses), self._row)
+        table["responses"] = responses
+        for position, name in enumerate(self.tracked):
+            table["histories"][:, position] = np.moveaxis(evaluation.histories[name], -1, 0)
         causes = [""] * len(table)
         for cause, points in reversed(evaluation.unsolved.items()):
             for index in np.flatnonzero(points):

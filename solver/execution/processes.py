@@ -78,11 +78,21 @@ class _Worker:
 
 
 class WorkerPool:
-    """Starts workers when they are first needed. `lifetime` is in tasks, for solvers that leak."""
+    """Starts workers when they are first needed. `lifetime` is in tasks, for solvers that leak.
+
+    A `patient` pool has tasks of very different lengths, so that a long one is no sign of a hang.
+    """
 
     def __init__(
-        self, job: Job, workers: int, cancelled: Callable[[], bool] = lambda: False, lifetime: int | None = None
+        self,
+        job: Job,
+        workers: int,
+        cancelled: Callable[[], bool] = lambda: False,
+        lifetime: int | None = None,
+        *,
+        patient: bool = False,
     ) -> None:
+        self._patient = patient
         self._job, self.workers, self._cancelled, self._lifetime = job, workers, cancelled, lifetime
         self._running: list[_Worker] = []
         self._news: queue.Queue[tuple[_Worker, str, Any]] = queue.Queue()
@@ -91,7 +101,7 @@ class WorkerPool:
 
     @property
     def _allowance(self) -> float:
-        if not self._durations:
+        if self._patient or not self._durations:
             return FIRST_ALLOWANCE
         return max(LEAST_ALLOWANCE, ALLOWANCE_FACTOR * sorted(self._durations)[len(self._durations) // 2])
 

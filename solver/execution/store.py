@@ -10,7 +10,7 @@ from solver.folders import cache_folder
 
 MAX_BYTES = 2 * 10**9  # beyond this, the models used least recently are forgotten
 
-# The responses as little-endian doubles, and the cause if the point has no answer.
+# The responses and histories as little-endian numbers, and the cause if the point has no answer.
 Record = tuple[bytes, str]
 
 

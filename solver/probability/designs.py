@@ -24,7 +24,7 @@ def normal_blocks(sampling: Sampling, dimension: int, count: int, rng: np.random
     if sampling == "random":
         return (rng.standard_normal((dimension, size)) for size in sizes)
     if sampling == "lhs":
-        return (_to_normal(_latin_hypercube(dimension, size, rng)) for size in sizes)
+        return (latin_hypercube(dimension, size, rng) for size in sizes)
     return map(_to_normal, _sobol(dimension, sizes, rng))
 
 
@@ -32,9 +32,9 @@ def _to_normal(uniform: Array) -> Array:
     return ndtri(np.clip(uniform, 2.0**-53, 1 - 2.0**-53, order="C"))
 
 
-def _latin_hypercube(dimension: int, size: int, rng: np.random.Generator) -> Array:
+def latin_hypercube(dimension: int, size: int, rng: np.random.Generator) -> Array:
     strata = rng.permuted(np.tile(np.arange(size), (dimension, 1)), axis=1)
-    return (strata + rng.random((dimension, size))) / size
+    return _to_normal((strata + rng.random((dimension, size))) / size)
 
 
 def _sobol(dimension: int, sizes: Iterator[int], rng: np.random.Generator) -> Iterator[Array]:

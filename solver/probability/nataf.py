@@ -94,6 +94,11 @@ class Nataf:
             )
         return matrix
 
+    def importance(self, alpha: Array) -> Array:
+        """A unit normal turned into each variable's own part in it, whatever their order (Der Kiureghian's gamma)."""
+        gamma = alpha if self._cholesky is None else np.linalg.solve(self._cholesky.T, alpha)
+        return gamma / np.linalg.norm(gamma)
+
     def to_physical(self, u: Array) -> dict[str, Array]:
         z = u if self._cholesky is None else self._cholesky @ u
         values: dict[str, Array] = {}

@@ -1,14 +1,18 @@
 """The options of each method."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from solver.errors import InputError
 from solver.probability.designs import Sampling
+from solver.project.surrogates import Surrogate
+from solver.project.targets import TargetKey
 from solver.values import Count, Frozen, Label, Number
 
 Engine = Literal["builtin", "opensees"]
+Beta = Annotated[Number, Field(ge=0, le=10)]
 
 
 class _Analysis(Frozen):
@@ -20,6 +24,9 @@ class _Analysis(Frozen):
     engine: Engine = "builtin"
     cross_check: bool = True  # of the built-in engine, in OpenSees
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 1
+    surrogate: Surrogate | None = None
+    target: TargetKey | None = None
+    target_beta: Beta = 3.8  # where the target is "own"
 
     @model_validator(mode="before")
     @classmethod
@@ -28,6 +35,18 @@ class _Analysis(Frozen):
             return given
         name = given.get("name", cls.title)
         return {"name": name, "id": name, **given}
+
+
+class _Precise(_Analysis):
+    target_cov: Annotated[Number, Field(ge=0.001, le=0.5)] = 0.05
+    max_evaluations: Annotated[Count, Field(ge=100, le=10**9)] = 200_000
+
+
+class Automatic(_Precise):
+    title = "Automatic"
+
+    method: Literal["automatic"] = "automatic"
+    max_seconds: Annotated[Number, Field(ge=1, le=1e7)] | None = None
 
 
 class MonteCarlo(_Analysis):
@@ -63,5 +82,102 @@ class Subset(_Analysis):
         return self
 
 
-Analysis = Annotated[MonteCarlo | Subset, Field(discriminator="method")]
-METHODS: dict[str, type[MonteCarlo] | type[Subset]] = {"subset": Subset, "monte_carlo": MonteCarlo}
+class Dpim(_Analysis):
+    title = "DPIM"
+
+    method: Literal["dpim"] = "dpim"
+    points: Annotated[Count, Field(ge=10, le=100_000)] = 600
+    smoothing: Annotated[Number, Field(gt=0, le=1)] = 0.9  # of densities only
+
+
+class Searching(_Analysis):
+    """Looks for design points."""
+
+    starts: Annotated[Count, Field(ge=1, le=50)] = 5
+    max_iterations: Annotated[Count, Field(ge=1, le=1000)] = 100
+
+
+class _Approximate(Searching):
+    check_samples: Annotated[Count, Field(ge=0, le=1_000_000)] = 500
+
+
+class Form(_Approximate):
+    title = "FORM"
+
+    method: Literal["form"] = "form"
+
+
+class Sorm(_Approximate):
+    title = "SORM"
+
+    method: Literal["sorm"] = "sorm"
+
+
+class Importance(Searching):
+    title = "Importance sampling"
+
+    method: Literal["importance"] = "importance"
+    samples: Annotated[Count, Field(ge=100, le=10**8)] = 5000
+    density: Literal["design_points", "cross_entropy"] = "design_points"
+
+
+class Sobol(_Analysis):
+    """Its `of` may also name a response."""
+
+    title = "Sobol indices"
+
+    method: Literal["sobol"] = "sobol"
+    base_samples: Annotated[Count, Field(ge=16, le=2**20)] = 1024
+
+
+class Parameter(Frozen):
+    """One number of the project."""
+
+    table: Label
+    name: Label  # of its record; the row, counted from 1, where records have no names
+    field: Label
+
+
+class Varying(_Analysis):
+    """Repeats its work at values of a parameter, in SI units."""
+
+    parameter: Parameter | None = None
+    first: Number = 0.0
+    last: Number = 0.0
+    steps: Annotated[Count, Field(ge=2, le=100)] = 7
+
+    @model_validator(mode="after")
+    def _on_the_model(self) -> Self:
+        if self.surrogate:
+            raise InputError("This analysis changes the model, so one surrogate cannot serve it.", "surrogate")
+        return self
+
+
+class Sweep(Varying, _Precise):
+    title = "Sweep and sizing"
+
+    method: Literal["sweep"] = "sweep"
+    solve_for: Beta | None = None
+
+
+def _falling(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if len(points) == 1:
+        raise InputError("A hazard curve needs at least two rows. Add one.")
+    for row, (before, point) in enumerate(pairwise(points), 2):
+        if not (0 < before[0] < point[0] and before[1] > point[1] > 0):
+            raise InputError(f"Row {row}: intensities must rise and rates fall, and all be above zero. Correct it.")
+    return points
+
+
+class Fragility(Varying):
+    title = "Fragility curves"
+
+    method: Literal["fragility"] = "fragility"
+    samples: Annotated[Count, Field(ge=10, le=100_000)] = 100  # at each intensity
+    # Intensity, and the annual rate at which it is exceeded.
+    hazard: Annotated[tuple[tuple[Number, Number], ...], Field(max_length=1000), AfterValidator(_falling)] = ()
+
+
+_Methods = Automatic | Subset | MonteCarlo | Dpim | Form | Sorm | Importance | Sobol | Sweep | Fragility
+Analysis = Annotated[_Methods, Field(discriminator="method")]
+METHODS: dict[str, type[Analysis]] = {it.model_fields["method"].default: it for it in get_args(_Methods)}

@@ -4,15 +4,20 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from solver.formulas.formula import renamed
+from solver.project.analyses import Analysis, Varying
 from solver.project.project import Project
 from solver.project.variables import Correlation
+from solver.structure.external import External
+from solver.structure.frame import Frame
 from solver.structure.frame_generator import FramePlan
+from solver.structure.histories import History
+from solver.structure.histories import Record as GroundRecord
 from solver.structure.parts import Part
 from solver.structure.truss import Truss
-from solver.values import Frozen
+from solver.values import Frozen, unused_name
 
 Record = TypeVar("Record", bound=Frozen)
-STRUCTURE_TABLES = frozenset((*Truss.tables, *FramePlan.tables))
+STRUCTURE_TABLES = frozenset((*Truss.tables, *FramePlan.tables, *External.tables))
 
 
 def records(project: Project, table: str) -> Sequence[Any]:
@@ -46,6 +51,14 @@ def _links_to(part: Part, table: str) -> list[str]:
     return [field for field, target in part.links().items() if target == table]
 
 
+def _analysis_following(analysis: Analysis, table: str, follow: Callable[[str], str]) -> Analysis:
+    if table == "variables" and analysis.surrogate:
+        analysis = analysis.changed(surrogate=_following(analysis.surrogate, ("features",), follow))
+    if isinstance(analysis, Varying) and analysis.parameter and analysis.parameter.table == table:
+        analysis = analysis.changed(parameter=_following(analysis.parameter, ("name",), follow))
+    return _following(analysis, ("of",), follow) if table in ("limit_states", "systems", "responses") else analysis
+
+
 def _following_rename(project: Project, table: str, old: str, new: str) -> dict[str, Any]:
     def in_formula(text: str) -> str:
         return renamed(text, old, new) if old in text else text
@@ -60,7 +73,7 @@ def _following_rename(project: Project, table: str, old: str, new: str) -> dict[
         tables["correlations"] = [_following(it, ("between",), as_name) for it in project.correlations]
     if table in ("limit_states", "systems"):
         tables["systems"] = [_following(it, ("members",), as_name) for it in project.systems]
-        tables["analyses"] = [_following(it, ("of",), as_name) for it in project.analyses]
+    tables["analyses"] = [_analysis_following(it, table, as_name) for it in project.analyses]
     for name in project.structure.tables if project.structure else ():
         tables[name] = [
             _following(it, it.formulas, in_formula)
@@ -68,6 +81,8 @@ def _following_rename(project: Project, table: str, old: str, new: str) -> dict[
             else _following(it, _links_to(it, table), as_name)
             for it in records(project, name)
         ]
+    if table == "variables" and isinstance(project.structure, External):
+        tables["inputs"] = [_following(it, ("name",), as_name) for it in project.structure.inputs]
     return tables
 
 
@@ -113,3 +128,25 @@ def with_correlations(project: Project, rhos: dict[tuple[str, str], float]) -> P
     pairs = {frozenset(it.between): it for it in project.correlations}
     pairs |= {frozenset(pair): Correlation.create(between=pair, rho=rho) for pair, rho in rhos.items()}
     return project.changed(correlations=[it for it in pairs.values() if it.rho])
+
+
+def with_history(project: Project, history: History) -> Project:
+    """Added to a frame. The first ground motion also becomes the one that shakes it."""
+    frame = project.structure
+    assert isinstance(frame, Frame)
+    procedure = frame.procedure.changed(kind="time_history")
+    is_first = not frame.changed(procedure=procedure).acting_histories
+    procedure = procedure.changed(motion_x=history.name) if is_first and history.display_unit else procedure
+    return with_tables(project, histories=[*frame.histories, history], procedure=[procedure])
+
+
+def with_records_imported(project: Project, imported: Sequence[GroundRecord], into: int | None = None) -> Project:
+    """As a new history, or added to the one in row `into`."""
+    histories = records(project, "histories")
+    if into is not None:
+        return with_record(
+            project, "histories", into, histories[into].changed(records=[*histories[into].records, *imported])
+        )
+    name, taken = imported[0].name[:100] if len(imported) == 1 else "Suite", [it.name for it in histories]
+    name = unused_name(f"{name} ", taken) if name in taken else name
+    return with_history(project, History.create(name=name, records=imported, display_unit="g"))

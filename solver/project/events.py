@@ -7,9 +7,10 @@ from functools import reduce
 import numpy as np
 
 from solver.errors import InputError, quoted
+from solver.project.analyses import Analysis, Sobol
 from solver.project.limit_states import LimitState, System
 from solver.project.project import Project
-from solver.values import Array
+from solver.values import Array, unused_name
 
 MAX_SYSTEM_NESTING = 20
 
@@ -72,5 +73,15 @@ def failure_event(project: Project, of: str | None = None) -> FailureEvent:
     if len(outermost) == 1 and outermost[0] in systems:
         whole = used_systems.pop(outermost[0])
     else:
-        whole = System.model_construct(name="", members=outermost)
+        whole = System(name=unused_name("All ", project.events), members=outermost)
     return FailureEvent(tuple(used_states.values()), (*used_systems.values(), whole))
+
+
+def subject_of(project: Project, analysis: Analysis) -> FailureEvent:
+    """The analysis's event. For Sobol indices of a response, that response stands as g."""
+    name = analysis.of
+    if name is None or name in project.events or not isinstance(analysis, Sobol):
+        return failure_event(project, name)
+    if name not in project.response_dimensions:
+        raise InputError(f"There is no response {quoted(name)}. Choose another.")
+    return FailureEvent((LimitState(name=name, g=name),), (System(name=f"All {name}", members=(name,)),))

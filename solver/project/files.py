@@ -13,6 +13,7 @@ from solver.errors import InputError, quoted
 from solver.project.atomic import write_atomically
 from solver.project.project import FORMAT, FORMAT_VERSION, Project
 from solver.project.sample_files import remove_unused_samples, samples_folder, store_samples, with_stored_samples
+from solver.text.files import content_of
 from solver.values import explain
 
 MAX_FILE_BYTES = 50_000_000
@@ -25,7 +26,7 @@ def load_project(path: str | os.PathLike[str]) -> Project:
     """Read a project, with the samples beside it if they are there. Raises `InputError`."""
     path = Path(path)
     try:
-        project = _validated(_parsed(_decoded(_content(path))))
+        project = _validated(_parsed(_decoded(content_of(path, MAX_FILE_BYTES))))
     except InputError as error:
         raise InputError(f"{path.name}: {error}", error.field) from None
     return project.with_results(*(with_stored_samples(it, samples_folder(path)) for it in project.results))
@@ -36,7 +37,10 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     folder = samples_folder(path)
     project = project.with_results(*(store_samples(result, folder) for result in project.results))
-    write_atomically(path, f"{_laid_out(project.model_dump(mode='json', exclude_none=True))}\n".encode())
+    content = f"{_laid_out(project.model_dump(mode='json', exclude_none=True))}\n".encode()
+    if len(content) > MAX_FILE_BYTES:  # it could not be opened again
+        raise InputError(f"A project is at most {MAX_FILE_BYTES // 10**6} MB. Remove some records or runs.")
+    write_atomically(path, content)
     remove_unused_samples(project.results, folder)
 
 
@@ -53,19 +57,6 @@ def _laid_out(value: Any, indent: str = "") -> str:
 
 def _holds_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
-
-
-def _content(path: Path) -> bytes:
-    if path.is_dir():
-        raise InputError("This is a folder. Choose a .betaframe file.")
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"The file cannot be read ({error.strerror}). Check the path {path}.") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"A project is at most {MAX_FILE_BYTES // 10**6} MB. Check that this is the right file.")
-    return content
 
 
 def _decoded(content: bytes) -> str:

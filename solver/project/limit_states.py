@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from solver.errors import InputError
 from solver.formulas.formula import Identifier, formula
-from solver.project.variables import UnitSymbol
-from solver.values import Expression, Frozen, Label
+from solver.text.units import UnitSymbol
+from solver.values import Array, Expression, Frozen, Label
 
 MAX_LIMIT_STATES = 200
 
@@ -43,6 +43,18 @@ class LimitState(Frozen):
         if self.fails == "below":
             return f"{self.response} - {limit}"
         return f"{limit} - abs({self.response})" if self.fails == "magnitude" else f"{limit} - {self.response}"
+
+    def demand(self, response: Array) -> Array:
+        """A response or a limit, turned so that more is worse."""
+        return -response if self.fails == "below" else abs(response) if self.fails == "magnitude" else response
+
+    @property
+    def fixed_limit(self) -> float | None:
+        """The limit, if it is a number or arithmetic on numbers."""
+        try:
+            return None if self.limit is None else formula(self.limit)({}).item()
+        except (InputError, KeyError):
+            return None
 
     @property
     def names(self) -> frozenset[str]:

@@ -16,8 +16,11 @@ from solver.probability.nataf import Nataf
 from solver.project.analyses import Analysis
 from solver.project.limit_states import MAX_LIMIT_STATES, LimitState, System
 from solver.project.results import Result
+from solver.project.targets import Basis
 from solver.project.variables import Correlation, Variable
+from solver.structure.external import External
 from solver.structure.frame import Frame
+from solver.structure.histories import History
 from solver.structure.truss import Truss
 from solver.text.units import Dimension
 from solver.values import Array, Frozen, Note, require_unique
@@ -29,11 +32,24 @@ MAX_ANALYSES = 200
 
 # Fields that cannot change an answer.
 _COSMETIC: dict[str, Any] = {
-    **dict.fromkeys(("title", "description", "analyses", "results"), True),
-    "variables": {"__all__": {"description", "display_unit"}},
+    **dict.fromkeys(("title", "description", "basis", "title_block", "analyses", "results"), True),
+    "variables": {"__all__": {"description", "display_unit", "source", "nominal"}},
     "limit_states": {"__all__": {"display_unit"}},
     "structure": {"sections": {"__all__": {"profile"}}, "histories": {"__all__": {"display_unit"}}},
 }
+
+
+Line = Annotated[str, Field(max_length=200)]
+
+
+class TitleBlock(Frozen):
+    """Of the report."""
+
+    office: Line = ""
+    job: Line = ""
+    engineer: Line = ""
+    checker: Line = ""
+    logo: Annotated[str, Field(max_length=2_000_000, pattern=r"^[A-Za-z0-9+/=]*$")] = ""  # a PNG, in base 64
 
 
 class Project(Frozen):
@@ -41,9 +57,11 @@ class Project(Frozen):
     version: Literal[1] = FORMAT_VERSION
     title: Note = ""
     description: Note = ""
+    basis: Basis = "unstated"
+    title_block: TitleBlock = TitleBlock()
     variables: Annotated[tuple[Variable, ...], Field(max_length=MAX_VARIABLES)] = ()
     correlations: Annotated[tuple[Correlation, ...], Field(max_length=20_000)] = ()
-    structure: Annotated[Truss | Frame, Field(discriminator="kind")] | None = None
+    structure: Annotated[Truss | Frame | External, Field(discriminator="kind")] | None = None
     limit_states: Annotated[tuple[LimitState, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
     systems: Annotated[tuple[System, ...], Field(max_length=MAX_LIMIT_STATES)] = ()
     analyses: Annotated[tuple[Analysis, ...], Field(max_length=MAX_ANALYSES)] = ()
@@ -88,6 +106,11 @@ class Project(Frozen):
         """Of every name that a limit state may use."""
         return self.variable_dimensions | self.response_dimensions
 
+    @property
+    def random_histories(self) -> list[History]:
+        acting = self.structure.acting_histories if isinstance(self.structure, Frame) else []
+        return [history for history in acting if history.is_random]
+
     def means(self) -> dict[str, Array]:
         """A batch of one point, with every variable at its mean."""
         return {variable.name: np.array([variable.marginal.moments()[0]]) for variable in self.variables}
@@ -98,15 +121,20 @@ class Project(Frozen):
             {correlation.between: correlation.rho for correlation in self.correlations},
         )
 
-    def fingerprint(self, analysis: Analysis) -> str:
-        """A digest of all that the analysis's answer depends on.
+    def digest(self, *others: Any, without: tuple[str, ...] = ()) -> str:
+        """Of all in the model that can change an answer, and of `others`.
 
         Defaults are left out, so that a release that adds a field does not age saved results.
         """
-        model = self.model_dump(mode="json", exclude=_COSMETIC, exclude_defaults=True)
-        options = analysis.model_dump(mode="json", exclude={"name", "id"}, exclude_defaults=True)
-        text = json.dumps([model, analysis.method, options], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
+        model = self.model_dump(mode="json", exclude=_COSMETIC | dict.fromkeys(without, True), exclude_defaults=True)
+        return hashlib.sha256(json.dumps([model, *others], sort_keys=True).encode()).hexdigest()[:16]
+
+    def fingerprint(self, analysis: Analysis) -> str:
+        """A digest of all that the analysis's answer depends on."""
+        options = analysis.model_dump(
+            mode="json", exclude={"name", "id", "target", "target_beta"}, exclude_defaults=True
+        )
+        return self.digest(analysis.method, options)
 
     def is_current(self, result: Result) -> bool:
         analysis = next((it for it in self.analyses if it.id == result.analysis.id), None)

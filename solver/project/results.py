@@ -1,18 +1,33 @@
-"""What an analysis found. All but the samples is small, and is saved inside the project."""
+"""What an analysis found. All but the samples and arrays is small, and is saved inside the project."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 from scipy.special import ndtri
 
 from solver.errors import InputError
 from solver.project.analyses import Analysis
-from solver.project.variables import UnitSymbol, Variable
+from solver.project.details import (
+    Checkpoint,
+    CrossCheck,
+    DesignPoint,
+    Interval,
+    Level,
+    Opinion,
+    PointSet,
+    Probability,
+    Sensitivity,
+    Training,
+    UnsolvedSample,
+    Variation,
+)
+from solver.project.limit_states import LimitState, System
+from solver.project.variables import Variable
+from solver.text.units import UnitSymbol
 from solver.values import Array, Frozen, Indices
 
-Status = Literal["running", "completed", "upper_bound", "not_reached", "failed"]
-Probability = Annotated[float, Field(ge=0, le=1)]
+Status = Literal["running", "completed", "upper_bound", "not_reached", "unreliable", "failed"]
 
 
 def reliability_index(probability: float | None) -> float | None:
@@ -24,46 +39,13 @@ def reliability_index(probability: float | None) -> float | None:
 class Samples:
     """Some of the evaluated points, for plots and export.
 
-    `group` is the level in Subset Simulation. In Monte Carlo it is 0 for the first samples drawn,
-    and 1 for failures found after them.
+    `group` is the level in Subset Simulation. Otherwise it is 0 for unconditional samples, and 1 for further
+    failures, drawn in proportion to their probability.
     """
 
     values: Array  # variable, sample; physical, SI
     g: Array  # NaN where the model gave no answer
     group: Indices
-
-
-class Checkpoint(Frozen):
-    samples: Annotated[int, Field(gt=0)]
-    failures: Annotated[int, Field(ge=0)]
-    interval: tuple[Probability, Probability]
-
-
-class Level(Frozen):
-    """One level of Subset Simulation: its samples lie below the threshold of the level before."""
-
-    threshold: float
-    conditional: Probability  # the share of this level's samples at or below `threshold`
-    probability: Probability  # P(g <= threshold)
-    evaluations: int
-    acceptance: Probability | None = None
-    autocorrelation: tuple[float, ...] = ()  # of g along the chains, from lag 0
-    curve: tuple[tuple[float, Probability], ...] = ()  # points (b, P(g <= b))
-
-
-class UnsolvedSample(Frozen):
-    cause: str
-    values: tuple[float, ...]  # of all variables
-
-
-class CrossCheck(Frozen):
-    """The samples nearest the limit state, solved again in OpenSees."""
-
-    samples: int = 0
-    unsolved: int = 0
-    response: str = ""  # the one that differs most
-    difference: float = 0.0  # relative
-    obstacle: str = ""  # why there was no comparison
 
 
 class Estimate(Frozen):
@@ -73,25 +55,36 @@ class Estimate(Frozen):
 
     status: Status
     failure_probability: Probability | None = None  # counts unconverged samples as failures
-    interval: tuple[Probability, Probability] | None = None  # 95 %
+    interval: Interval | None = None  # 95 %
     cov: float | None = None
     if_unconverged_safe: Probability | None = None
     shares: dict[str, Probability] = Field(default_factory=dict)  # of the failures, by limit state
     warnings: tuple[str, ...] = ()
+    steps: tuple[str, ...] = ()  # what was done, in plain words
     convergence: tuple[Checkpoint, ...] = ()
     levels: tuple[Level, ...] = ()  # of the first run
     runs: tuple[Probability, ...] = ()
+    design_points: tuple[DesignPoint, ...] = ()  # the likeliest first
+    opinions: tuple[Opinion, ...] = ()
+    point_set: PointSet | None = None
+    sensitivity: Sensitivity | None = None
+    variation: Variation | None = None
+    training: Training | None = None
     samples: Samples | None = Field(default=None, exclude=True, repr=False)
+    arrays: dict[str, Any] = Field(default_factory=dict, exclude=True, repr=False)  # histories, tails, weights
 
     @property
     def beta(self) -> float | None:
         return reliability_index(self.failure_probability)
 
+    def warned(self, *warnings: str) -> Self:
+        return self.changed(warnings=(*self.warnings, *warnings)) if warnings else self
+
     @model_validator(mode="after")
     def _has_its_figures(self) -> Self:
-        if self.status == "completed" and not self.failure_probability:
+        if self.status == "completed" and not (self.failure_probability or self.sensitivity or self.variation):
             raise InputError("A completed result needs this figure. Remove the result.", "failure_probability")
-        if self.status in ("completed", "upper_bound") and self.interval is None:
+        if self.status == "upper_bound" and self.interval is None:
             raise InputError("This result needs an interval. Remove the result.", "interval")
         return self
 
@@ -101,8 +94,11 @@ class Result(Estimate):
 
     analysis: Analysis
     event: str  # what counted as failure, in words
+    limit_states: tuple[LimitState, ...]
+    systems: tuple[System, ...] = ()  # members first; the last is the event itself
     variables: tuple[Variable, ...]
-    is_of_one_limit_state: bool = True  # otherwise g joins several, each divided by its spread
+    has_random_motion: bool = False
+    units: dict[str, UnitSymbol] = Field(default_factory=dict)  # in which to show the names in the limit states
     g_unit: UnitSymbol = ""
     evaluations: int
     unsolved: dict[str, int] = Field(default_factory=dict)  # by cause
@@ -117,3 +113,8 @@ class Result(Estimate):
     @property
     def unconverged(self) -> int:
         return sum(self.unsolved.values())
+
+    @property
+    def is_of_one_limit_state(self) -> bool:
+        """Otherwise g joins several, each divided by its spread."""
+        return len(self.limit_states) == 1

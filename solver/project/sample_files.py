@@ -1,4 +1,4 @@
-"""The folder of samples beside a project. Files are named by content, so a save never spoils one in use."""
+"""The folder of arrays beside a project. Files are named by content, so a save never spoils one in use."""
 
 import hashlib
 import io
@@ -11,55 +11,67 @@ import numpy as np
 
 from solver.project.atomic import unwritable, write_atomically
 from solver.project.results import Result, Samples
+from solver.values import Array
 
-MAX_SAMPLE_BYTES = 200_000_000
+MAX_SAMPLE_BYTES = 500_000_000
+_OF_SAMPLES = ("values", "g", "group")
 
 
 def samples_folder(project_path: Path) -> Path:
     return project_path.with_name(f"{project_path.name}.data")
 
 
-def _file_name(samples: Samples) -> str:
+def _file_name(arrays: dict[str, Array]) -> str:
     digest = hashlib.sha256()
-    for array in vars(samples).values():
-        digest.update(array.tobytes())
+    for name in sorted(arrays):
+        digest.update(f"{name} {arrays[name].dtype.str} {arrays[name].shape}".encode())
+        digest.update(arrays[name].tobytes())
     return f"{digest.hexdigest()[:16]}.npz"
 
 
 def store_samples(result: Result, folder: Path) -> Result:
-    """Write the result's samples, and return it with their file's name."""
-    if result.samples is None:
+    """Write the result's samples and arrays, and return it with their file's name."""
+    arrays = result.arrays | (vars(result.samples) if result.samples else {})
+    if not arrays:
         return result
-    name = _file_name(result.samples)
+    name = _file_name(arrays)
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise unwritable(folder, error) from None
     content = io.BytesIO()
-    np.savez(content, **vars(result.samples))
+    np.savez(content, allow_pickle=False, **arrays)
     path = folder / name
     if not (path.is_file() and path.stat().st_size == content.tell()):
         write_atomically(path, content.getvalue())
     return result.changed(samples_file=name)
 
 
-def with_stored_samples(result: Result, folder: Path) -> Result:
-    """The result with its samples; as it is if their file is missing or damaged."""
-    if result.samples_file is None:
-        return result
+def read_arrays(path: Path) -> dict[str, Array]:
+    """None at all if the file is missing, damaged or too large."""
     try:
-        with zipfile.ZipFile(folder / result.samples_file) as archive:
+        with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_SAMPLE_BYTES:
-                return result
-            values, g, group = (
-                np.lib.format.read_array(archive.open(f"{name}.npy"), allow_pickle=False)
-                for name in ("values", "g", "group")
-            )
-    except Exception:  # zipfile and numpy fail in many ways on a damaged file, and the summary still holds
+                return {}
+            return {
+                name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name), allow_pickle=False)
+                for name in archive.namelist()
+            }
+    except Exception:  # zipfile and numpy fail in many ways on a damaged file
+        return {}
+
+
+def with_stored_samples(result: Result, folder: Path) -> Result:
+    """The result with its samples and arrays; as it is if their file is missing or damaged."""
+    arrays = read_arrays(folder / result.samples_file) if result.samples_file else {}
+    if _file_name(arrays) != result.samples_file:
         return result
-    samples = Samples(values, g, group)
-    is_sound = g.shape == group.shape and values.shape == (len(result.variables), g.size)
-    return result.changed(samples=samples) if is_sound and _file_name(samples) == result.samples_file else result
+    if not arrays.keys() >= set(_OF_SAMPLES):
+        return result.changed(arrays=arrays)
+    samples = Samples(*map(arrays.pop, _OF_SAMPLES))
+    size = samples.g.size
+    is_sound = samples.group.shape == (size,) and samples.values.shape == (len(result.variables), size)
+    return result.changed(samples=samples, arrays=arrays) if is_sound else result
 
 
 def remove_unused_samples(results: tuple[Result, ...], folder: Path) -> None:

@@ -54,7 +54,7 @@ def form_of(variable: Variable) -> Form:
 def _figures(variable: Variable) -> dict[str, float]:
     mean, std = variable.marginal.moments()
     cov = {"cov": std / abs(mean)} if abs(mean) > 1e-12 * std else {}
-    exact = variable.given((*MOMENTS, *CUTS))
+    exact = variable.given((*MOMENTS, *CUTS, "nominal"))
     return {"mean": mean, "std": std, **cov, **vars(variable.parent), **exact}
 
 
@@ -91,7 +91,7 @@ def _in_unit(variable: Variable, new: Unit) -> Variable:
     """Another unit of the same kind converts the numbers shown; any other keeps them."""
     is_conversion = variable.unit.symbol and new.symbol and new.dimension == variable.unit.dimension
     factor = 1.0 if is_conversion else new.factor / variable.unit.factor
-    given = variable.given((*PARAMETERS, *CUTS))
+    given = variable.given((*PARAMETERS, *CUTS, "nominal"))
     return variable.changed(display_unit=new.symbol, **{name: _scaled(name, given[name], factor) for name in given})
 
 
@@ -155,7 +155,10 @@ def entered(variable: Variable, cells: Mapping[str, str], mark: Mark = "") -> Va
         if cells.get(name, "").strip() not in ("", "-", "–")
     }
     cuts = {name: numbers.pop(name, None) for name in CUTS if name in cells or family == "constant"}
-    texts = {name: cells[name] for name in ("name", "description") if name in cells}
+    texts = {name: cells[name] for name in ("name", "description", "source") if name in cells}
+    if "nominal" in cells:
+        typed = cells["nominal"].strip()
+        cuts["nominal"] = _read("nominal", typed, variable.unit, mark) if typed else None
     return _defined_by(variable, _parameters(variable, family, numbers), distribution=family, **cuts, **texts)
 
 

@@ -11,15 +11,13 @@ from solver.errors import InputError, listed, quoted, suggestion
 from solver.formulas.formula import Identifier
 from solver.probability.distributions import FAMILIES, Distribution, Family
 from solver.probability.truncation import Truncated, truncated_with_moments
-from solver.text.units import Unit, unit
+from solver.text.units import Unit, UnitSymbol, unit
 from solver.values import Frozen, Note, Number
 
 MOMENTS = ("mean", "std", "cov")
 CUTS = ("truncate_below", "truncate_above")
 NATIVE = {name: tuple(it.name for it in fields(family)) for name, family in FAMILIES.items()}  # type: ignore[arg-type]
 PARAMETERS = (*MOMENTS, *dict.fromkeys(name for names in NATIVE.values() for name in names))
-
-UnitSymbol = Annotated[str, AfterValidator(lambda symbol: unit(symbol).symbol)]
 
 
 def _known_family(name: str) -> str:
@@ -57,6 +55,8 @@ class Variable(Frozen):
     truncate_above: Number | None = None
     display_unit: UnitSymbol = ""
     description: Note = ""
+    source: Note = ""  # where the model comes from
+    nominal: Number | None = None  # the value that a design code uses, for partial factors
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:

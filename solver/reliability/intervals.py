@@ -5,7 +5,7 @@ import math
 from scipy.special import betaincinv, stdtrit
 
 
-def binomial_interval(failures: int, samples: int) -> tuple[float, float]:
+def binomial_interval(failures: float, samples: float) -> tuple[float, float]:
     """Clopper and Pearson's exact interval; one-sided when no sample, or every sample, failed."""
     if failures == 0:
         return 0.0, -math.expm1(math.log(0.05) / samples)

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from solver.probability.designs import normal_blocks
+from solver.probability.designs import Sampling, normal_blocks
 from solver.project.analyses import MonteCarlo
-from solver.project.results import Checkpoint, Estimate, Status
+from solver.project.details import Checkpoint
+from solver.project.results import Estimate, Status
 from solver.reliability.intervals import binomial_interval
-from solver.reliability.problem import Problem, Report
+from solver.reliability.problem import Problem
 from solver.values import Array
 
 _CHECKPOINTS = 100
 
 
-class _Count:
+class Count:
     """All that is remembered of the samples so far."""
 
     def __init__(self, problem: Problem, planned: int) -> None:
@@ -26,10 +27,21 @@ class _Count:
         self._first = self._room_for_failures = problem.samples_to_keep(2)
         self.samples = self._failures = self._unsolved = 0
 
-    def add(self, u: Array) -> None:
+    @property
+    def cov(self) -> float:
+        return math.sqrt(1 / self._failures - 1 / self.samples) if self._failures else math.inf
+
+    def draw(self, sampling: Sampling, count: int, rng: np.random.Generator) -> None:
+        for u in normal_blocks(sampling, self._problem.dimension, count, rng):
+            size = self._problem.evaluator.batch_size
+            for start in range(0, u.shape[1], size):
+                self._add(u[:, start : start + size])
+                self._problem.report(lambda: self.estimate("running"))
+
+    def _add(self, u: Array) -> None:
         """What is counted and kept does not depend on how the samples are split into batches."""
         margins = self._problem.margins(u)
-        g = self._problem.g(margins, np.ones(len(margins)))
+        g = self._problem.g(margins)
         failed = np.flatnonzero(g <= 0)
         marks = self._marks[(self._marks > self.samples) & (self._marks <= self.samples + g.size)]
         failures_at_marks = self._failures + np.searchsorted(failed, marks - self.samples)
@@ -37,7 +49,7 @@ class _Count:
         first = np.arange(min(max(self._first - self.samples, 0), g.size))
         later = failed[failed >= first.size][: self._room_for_failures]
         if (kept := np.concatenate([first, later])).size:
-            self._kept.append((u[:, kept], margins[:, kept]))
+            self._kept.append((self._problem.space.visible(u)[:, kept], margins[:, kept]))
             self._room_for_failures -= later.size
         self._by_limit_state = self._by_limit_state + (margins[:, failed] <= 0).sum(axis=1)
         self._unsolved += int(np.isinf(g[failed]).sum())
@@ -53,11 +65,11 @@ class _Count:
             status=status,
             failure_probability=failures / samples or None,
             interval=binomial_interval(failures, samples),
-            cov=math.sqrt(1 / failures - 1 / samples) if failures else None,
+            cov=self.cov if failures else None,
             if_unconverged_safe=(failures - self._unsolved) / samples if self._unsolved else None,
             shares=self._problem.shares(self._by_limit_state, failures),
             convergence=tuple(
-                Checkpoint(samples=n, failures=k, interval=binomial_interval(k, n)) for n, k in self._history
+                Checkpoint(samples=n, probability=k / n, interval=binomial_interval(k, n)) for n, k in self._history
             ),
             samples=self._problem.samples(u, g, is_later_failure.astype(np.intp)),
         )
@@ -75,14 +87,9 @@ class _Count:
         return self.estimate("completed").changed(warnings=warnings)
 
 
-def monte_carlo(problem: Problem, options: MonteCarlo, report: Report) -> Estimate:
+def monte_carlo(problem: Problem, options: MonteCarlo) -> Estimate:
     """The binomial interval is exact for random sampling, and on the safe side for LHS and Sobol points."""
-    rng = np.random.default_rng(options.seed)
-    count = _Count(problem, options.samples)
-    problem.planned = options.samples
-    for u in normal_blocks(options.sampling, problem.dimension, options.samples, rng):
-        size = problem.batch_size
-        for start in range(0, u.shape[1], size):
-            count.add(u[:, start : start + size])
-            report(lambda: count.estimate("running"))
+    count = Count(problem, options.samples)
+    problem.expect(options.samples)
+    count.draw(options.sampling, options.samples, np.random.default_rng(options.seed))
     return count.final()

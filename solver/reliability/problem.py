@@ -1,73 +1,126 @@
 """A reliability problem as a method sees it: g of a point in standard normal space."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
-from solver.execution.evaluator import Evaluator
+from solver.errors import Cancelled
+from solver.execution.evaluator import Evaluation, Evaluator
 from solver.formulas.formula import formula
+from solver.project.details import UnsolvedSample
 from solver.project.events import FailureEvent
-from solver.project.project import Project
-from solver.project.results import Estimate, Samples, UnsolvedSample
+from solver.project.results import Estimate, Samples
+from solver.project.space import Space
 from solver.values import Array, Indices, Mask
 
-# Told, whenever there is news, how to get the estimate so far.
-Report = Callable[[Callable[[], Estimate]], None]
 _NUMBERS_OF_UNSOLVED_SAMPLES = 5000
+
+
+class Run:
+    """What a method may tell and ask while it works. This one hears nothing."""
+
+    def cancelled(self) -> bool:
+        return False
+
+    def activity(self, text: str) -> None:
+        """What is going on while no sample is."""
+
+    def plan(self, text: str) -> None:
+        """A new phase begins: what it does, or is expected to cost."""
+
+    def report(self, estimate_so_far: Callable[[], Estimate] | None, share: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class Batch:
+    values: dict[str, Array]  # of the inputs and the responses
+    evaluation: Evaluation
+    margins: Array
 
 
 class Problem:
     """Points are columns. `margins` has a row for each limit state, NaN where there is no answer."""
 
-    def __init__(self, project: Project, event: FailureEvent, evaluator: Evaluator) -> None:
-        self._joint = project.joint_distribution()
-        self._variables = [variable.name for variable in project.variables]
+    def __init__(self, space: Space, event: FailureEvent, evaluator: Evaluator, run: Run | None = None) -> None:
+        self.space, self.event, self.evaluator, self.run = space, event, evaluator, run or Run()
         self._formulas = {state.name: formula(state.margin) for state in event.limit_states}
-        self._event = event
-        self._evaluator = evaluator
-        self.dimension = self._joint.dimension
+        self.dimension = space.dimension
         self.evaluations = 0
         self.planned = 1.0  # the evaluations that the method expects to need in all
+        self._begun = 0
         self.unsolved: Counter[str] = Counter()
         self.unsolved_samples: list[UnsolvedSample] = []
-
-    @property
-    def batch_size(self) -> int:
-        return self._evaluator.batch_size
+        self.watchers: list[Callable[[Batch], None]] = []
 
     def share_done(self, of_this_batch: int = 0) -> float:
-        return min((self.evaluations + of_this_batch) / self.planned, 1.0)
+        return min((self.evaluations + of_this_batch - self._begun) / max(self.planned - self._begun, 1), 1.0)
+
+    def expect(self, evaluations: float) -> None:
+        """From now on."""
+        self.planned = max(self.evaluations + evaluations, 1)
+
+    def begin_phase(self, caption: str, evaluations: float) -> None:
+        """Progress counts from nothing again."""
+        self._begun = self.evaluations
+        self.expect(evaluations)
+        self.run.plan(caption)
+
+    def report(self, estimate_so_far: Callable[[], Estimate] | None = None) -> None:
+        self.stop_if_cancelled()
+        self.run.report(estimate_so_far, self.share_done())
+
+    def stop_if_cancelled(self) -> None:
+        if self.run.cancelled():
+            raise Cancelled
+
+    def solve(self, u: Array) -> Batch:
+        count, values = u.shape[1], self.space.to_physical(u)
+        evaluation = self.evaluator.evaluate(values, count)
+        self.evaluations += count
+        batch = self.judged(values, evaluation, count)
+        for watch in self.watchers:
+            watch(batch)
+        return batch
 
     def margins(self, u: Array) -> Array:
-        count = u.shape[1]
-        values = self._joint.to_physical(u)
-        evaluation = self._evaluator.evaluate(values, count)
-        values |= evaluation.responses
+        return self.solve(u).margins
+
+    def judged(self, values: dict[str, Array], evaluation: Evaluation, count: int) -> Batch:
+        values = values | evaluation.responses
         margins = np.empty((len(self._formulas), count))
-        for row, margin in zip(margins, self._formulas.values(), strict=True):
-            row[:] = margin(values)
-        self.evaluations += count
+        for row, (name, margin) in zip(margins, self._formulas.items(), strict=True):
+            row[:] = evaluation.margins[name] if evaluation.margins else margin(values)
         if not np.isfinite(margins).all():
             undefined = {
                 f"the formula of {name} was undefined or infinite": ~np.isfinite(row)
                 for name, row in zip(self._formulas, margins, strict=True)
             }
             margins[:, self._count_unsolved(evaluation.unsolved | undefined, values, count)] = np.nan
-        return margins
+        return Batch(values, evaluation, margins)
 
     def _count_unsolved(self, causes: dict[str, Mask], values: dict[str, Array], count: int) -> Mask:
         """Count each point under its first cause only."""
-        counted = np.zeros(count, dtype=bool)
+        counted, names = np.zeros(count, dtype=bool), self.space.variables
         for cause, points in causes.items():
             new = np.flatnonzero(points & ~counted)
             self.unsolved += Counter({cause: new.size})
-            room = min(200, _NUMBERS_OF_UNSOLVED_SAMPLES // len(self._variables)) - len(self.unsolved_samples)
+            room = min(200, _NUMBERS_OF_UNSOLVED_SAMPLES // max(len(names), 1)) - len(self.unsolved_samples)
             for index in new[:room]:
-                inputs = np.nan_to_num([values[name][index] for name in self._variables])
+                inputs = np.nan_to_num([values[name][index] for name in names])
                 self.unsolved_samples.append(UnsolvedSample(cause=cause, values=inputs.tolist()))
             counted |= points
         return counted
+
+    @contextmanager
+    def exploring(self) -> Iterator[None]:
+        """Points without an answer met in here play no part in Pf, and are not reported."""
+        before = self.unsolved.copy(), self.unsolved_samples.copy()
+        yield
+        if self.unsolved.total() < self.evaluations:
+            self.unsolved, self.unsolved_samples = before
 
     def scales(self, margins: Array) -> Array:
         """A spread of each limit state to divide it by, from an unconditional sample.
@@ -82,11 +135,12 @@ class Problem:
         candidates = np.array([middle - low, np.ptp(solved, axis=1), np.abs(middle), np.ones_like(low)])
         return np.choose((candidates > 0).argmax(axis=0), candidates)
 
-    def g(self, margins: Array, scales: Array) -> Array:
-        """The event's margin; minus infinity, a failure, where there is no answer."""
+    def g(self, margins: Array, scales: Array | None = None) -> Array:
+        """The event's margin; minus infinity, a failure, where there is no answer. Only its sign needs no scales."""
         if len(margins) == 1:
             return np.fmax(margins[0], -np.inf)
-        return np.fmax(self._event.margin(dict(zip(self._formulas, margins / scales[:, None], strict=True))), -np.inf)
+        scaled = margins if scales is None else margins / scales[:, None]
+        return np.fmax(self.event.margin(dict(zip(self._formulas, scaled, strict=True))), -np.inf)
 
     def shares(self, failures_by_limit_state: Array, failures: float) -> dict[str, float]:
         if len(self._formulas) == 1 or not failures:
@@ -94,9 +148,8 @@ class Problem:
         return dict(zip(self._formulas, np.minimum(failures_by_limit_state / failures, 1), strict=True))
 
     def samples(self, u: Array, g: Array, group: Indices) -> Samples:
-        values = self._joint.to_physical(u)
-        return Samples(np.array([values[name] for name in self._variables]), np.where(g > -np.inf, g, np.nan), group)
+        return Samples(self.space.table(u), np.where(g > -np.inf, g, np.nan), group)
 
     def samples_to_keep(self, groups: int) -> int:
         """How many points of each group a result keeps: at most about two million numbers in all."""
-        return min(5000, 2_000_000 // (groups * len(self._variables)))
+        return min(5000, 2_000_000 // (groups * max(len(self.space.variables), 1)))

@@ -7,14 +7,16 @@ this sees the correlation between levels as well as along the chains.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from solver.project.analyses import Subset
-from solver.project.results import Estimate, Level, Samples
+from solver.project.details import Level
+from solver.project.results import Estimate, Samples
 from solver.reliability.chains import AdaptiveConditional, Chains, ModifiedMetropolis, Population, autocorrelation
 from solver.reliability.intervals import binomial_interval, lognormal_interval
-from solver.reliability.problem import Problem, Report
+from solver.reliability.problem import Problem
 from solver.reliability.wide_search import cross_checked
 from solver.values import Array
 
@@ -32,17 +34,17 @@ def _threshold(g: Array, seeds: int) -> float:
     return max(float(first_left_out), 0.0)  # the lowest samples all tie: keep them all
 
 
-class _Run:
+class Descent:
     """One descent, level by level."""
 
     def __init__(self, problem: Problem, options: Subset, rng: np.random.Generator) -> None:
         self._problem, self._options, self._rng = problem, options, rng
         self._counted = problem.evaluations
         self.levels: list[Level] = []
-        self._kept: list[Population] = []
+        self.kept: list[Population] = []
         u = rng.standard_normal((problem.dimension, options.samples_per_level))
         margins = problem.margins(u)
-        scales = problem.scales(margins)
+        self.scales = scales = problem.scales(margins)
         sampler = ModifiedMetropolis(options.proposal_std) if options.sampler == "mmh" else AdaptiveConditional()
         self._chains = Chains(problem, scales, sampler, rng)
         self._close_level(Population(u, margins, problem.g(margins, scales), np.arange(u.shape[1])))
@@ -99,11 +101,13 @@ class _Run:
         )
         self._counted = self._problem.evaluations
         by_chain = np.argsort(np.arange(size) % (chains or size), kind="stable")
-        self._kept.append(population[by_chain[: self._problem.samples_to_keep(self._options.max_levels)]])
+        kept = population[by_chain[: self._problem.samples_to_keep(self._options.max_levels)]]
+        self.kept.append(replace(kept, u=self._problem.space.visible(kept.u).copy()))
+        self.last = population
 
     def samples(self) -> Samples:
-        kept = Population.joined(self._kept)
-        levels = np.repeat(np.arange(len(self._kept)), [len(part) for part in self._kept])
+        kept = Population.joined(self.kept)
+        levels = np.repeat(np.arange(len(self.kept)), [len(part) for part in self.kept])
         return self._problem.samples(kept.u, kept.g, levels)
 
     def levels_expected(self) -> float:
@@ -115,7 +119,7 @@ class _Run:
         return min(len(self.levels) + to_go, self._options.max_levels)
 
 
-class _Runs:
+class Descents:
     """Independent runs pooled. Each family's part of the mean Pf is all that the variance needs."""
 
     def __init__(self, problem: Problem, options: Subset) -> None:
@@ -126,7 +130,7 @@ class _Runs:
         self._solved = 0.0
         self._direct_failures: list[int] = []
 
-    def add(self, run: _Run) -> None:
+    def add(self, run: Descent) -> None:
         probability, failed = run.levels[-1].probability, run.below
         weight = probability / len(failed)
         self.probabilities.append(probability)
@@ -164,7 +168,7 @@ class _Runs:
         )
 
 
-def _not_reached(run: _Run) -> Estimate:
+def not_reached(run: Descent) -> Estimate:
     last = run.levels[-1]
     if run.stalled:
         cause = (
@@ -189,23 +193,24 @@ def _evaluations(options: Subset, levels: float) -> float:
     return options.repeats * (size + (levels - 1) * (size + (options.burn_in - 1) * options.chains))
 
 
-def subset_simulation(problem: Problem, options: Subset, report: Report) -> Estimate:
-    runs = _Runs(problem, options)
-    first: _Run | None = None
+def subset_simulation(problem: Problem, options: Subset) -> Estimate:
+    runs = Descents(problem, options)
+    first: Descent | None = None
 
     def with_first_run(estimate: Estimate) -> Estimate:
         assert first is not None
         return estimate.changed(levels=first.levels, samples=first.samples(), runs=runs.probabilities)
 
-    problem.planned = _evaluations(options, 4)
+    before = problem.evaluations
+    problem.expect(_evaluations(options, 4))
     for rng in np.random.default_rng(options.seed).spawn(options.repeats):
-        run = _Run(problem, options, rng)
+        run = Descent(problem, options, rng)
         first = first or run
         for _ in run.descend():
-            problem.planned = _evaluations(options, first.levels_expected())
-            report(lambda: with_first_run(Estimate(status="running")))
+            problem.planned = before + _evaluations(options, first.levels_expected())
+            problem.report(lambda: with_first_run(Estimate(status="running")))
         if not run.reached_failure:
-            return _not_reached(run)
+            return not_reached(run)
         runs.add(run)
     estimate = with_first_run(runs.estimate())
     if len(estimate.levels) < _LEVELS_TO_CROSS_CHECK:

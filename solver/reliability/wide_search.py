@@ -24,7 +24,7 @@ def _failures(problem: Problem, beta: float, count: int, rng: np.random.Generato
     weights, failed_margins = [], []
     for z in normal_blocks("lhs", problem.dimension, count, rng):
         margins = problem.margins(math.sqrt(variance) * z)
-        failed = problem.g(margins, np.ones(len(margins))) <= 0
+        failed = problem.g(margins) <= 0
         log_ratio = problem.dimension * math.log(variance) - (variance - 1) * (z[:, failed] ** 2).sum(axis=0)
         weights.append(np.exp(log_ratio / 2) / count)
         failed_margins.append(margins[:, failed])

@@ -13,9 +13,11 @@ def sample_table(result: Result) -> Iterator[Row]:
     samples, g_unit = result.samples, unit(result.g_unit)
     assert samples is not None
     group = "Level" if result.levels else "Set"
-    yield [group, *(it.unit.titled(it.name) for it in result.variables), g_unit.titled("g")]
+    weights = [result.arrays["weights"]] if "weights" in result.arrays else []
+    g_title = g_unit.titled("g, by the surrogate" if result.training else "g")
+    yield [group, *(it.unit.titled(it.name) for it in result.variables), g_title, *["Probability"] * len(weights)]
     columns = [row / it.unit.factor for it, row in zip(result.variables, samples.values, strict=True)]
-    for index, *numbers in zip(samples.group.tolist(), *columns, samples.g / g_unit.factor, strict=True):
+    for index, *numbers in zip(samples.group.tolist(), *columns, samples.g / g_unit.factor, *weights, strict=True):
         yield [index + 1 if result.levels else ("first samples", "later failures")[index], *numbers]
 
 

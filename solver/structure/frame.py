@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from solver.formulas.formula import Identifier
-from solver.structure.loading import TIME_NAME, History, Procedure, Spectrum
+from solver.structure.histories import TIME_NAME, History
+from solver.structure.loading import Procedure, Spectrum
 from solver.structure.parts import (
     MAX_MEMBERS,
     MAX_NODES,
@@ -123,12 +124,18 @@ class Frame(Structure):
         return self.procedure.kind == "pushover" and self.procedure.target == "n2"
 
     @property
+    def acting_histories(self) -> list[History]:
+        procedure = self.procedure
+        acting = {procedure.motion_x, procedure.motion_z, *(it.history for it in self.loads if it.case == "dynamic")}
+        return [it for it in self.histories if it.name in acting and procedure.kind == "time_history"]
+
+    @property
     def frequency_names(self) -> list[str]:
         return [f"frequency_{mode}" for mode in range(1, self.procedure.modes + 1)]
 
     def rows_in_use(self, table: str) -> Sequence[Any]:
         is_used = {
-            "spectrum": self.has_n2_target,
+            "spectrum": self.has_n2_target or any(history.motion for history in self.acting_histories),
             "histories": self.procedure.kind == "time_history",
             "responses": self.procedure.kind != "modal",
         }

@@ -3,16 +3,17 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from solver.errors import InputError
 from solver.structure.parts import Part
-from solver.text.units import ACCELERATION, PURE, TIME, unit
-from solver.values import Count, Expression, Label, Number
+from solver.text.units import ACCELERATION, PURE, TIME
+from solver.values import Count, Expression, Indices, Label, Number
 
 MAX_POINTS = 200_000
 MAX_STEPS = 200_000
-TIME_NAME = "t"
+_MOST_INTERVALS = 500
 
 Positive = Annotated[Number, Field(gt=0, le=1e6)]
 Mode = Annotated[Count, Field(ge=1, le=30)]
@@ -77,6 +78,12 @@ class Procedure(Part):
     def steps(self) -> int:
         return round(self.push_limit / self.push_step if self.kind == "pushover" else self.duration / self.time_step)
 
+    @property
+    def instants(self) -> Indices:
+        """The steps at which histories are kept: evenly spaced, but for the last."""
+        stride = -(-self.steps // _MOST_INTERVALS)
+        return np.minimum(np.arange(0, self.steps + stride, stride), self.steps)
+
     def links(self) -> dict[str, str]:
         return {"motion_x": "histories", "motion_z": "histories"}
 
@@ -118,17 +125,3 @@ class Spectrum(Part):
 
     def uses(self, field: str) -> bool:
         return field in ("code", "scale", *SPECTRUM_FIELDS[self.code])
-
-
-class History(Part):
-    """A ground acceleration or a load factor: a formula of the time t, or points joined by straight lines."""
-
-    formulas = {"formula": PURE, "scale": PURE, "peak": PURE}
-    positive = ("peak",)
-
-    name: Label
-    formula: str | None = None
-    points: Points = ()  # time, value; zero outside them
-    scale: Expression = 1.0
-    peak: Expression | None = None  # if given, the greatest magnitude is first brought to this
-    display_unit: Annotated[str, AfterValidator(lambda symbol: unit(symbol).symbol)] = ""

@@ -17,6 +17,13 @@ AXES = ("x", "y", "z")
 Direction = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 
 
+_NOUNS = {"masses": "mass", "histories": "history", "procedure": "loading", "section_factors": "scatter of dimensions"}
+
+
+def noun(table: str) -> str:
+    return _NOUNS.get(table, table.removesuffix("s"))
+
+
 class Part(Frozen):
     formulas: ClassVar[dict[str, Dimension]] = {}  # the fields that take a number or a formula
     positive: ClassVar[tuple[str, ...]] = ()  # those among them that must be above zero

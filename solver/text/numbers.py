@@ -92,3 +92,11 @@ def show_number(value: float, digits: int = 6) -> str:
 
 def _without_padding(value: float, digits: int) -> str:
     return re.sub(r"\.?0*e", "e", f"{value:.{max(digits - 1, 1)}e}") if value else "0"
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 10:
+        return f"{max(seconds, 0.01):.2g} s"
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -7,6 +7,9 @@ import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 from solver.errors import InputError, quoted, suggestion
 
@@ -146,5 +149,16 @@ def usual_unit(dimension: Dimension) -> Unit:
     return unit(_USUAL[dimension]) if dimension in _USUAL else Unit(str(dimension), 1.0, dimension)
 
 
+def shown_unit(dimension: Dimension) -> Unit:
+    """Like `usual_unit`, but always one whose symbol can be read back; failing that, bare SI."""
+    try:
+        return unit(usual_unit(dimension).symbol)
+    except InputError:
+        return unit("")
+
+
 def units_of(dimension: Dimension) -> list[str]:
     return [symbol for symbol in COMMON_UNITS if unit(symbol).dimension == dimension]
+
+
+UnitSymbol = Annotated[str, AfterValidator(lambda symbol: unit(symbol).symbol)]

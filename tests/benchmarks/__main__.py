@@ -7,7 +7,20 @@ import re
 import sys
 from pathlib import Path
 
-NAMES = ("subset", "formulas", "truss", "window", "frames", "agreement", "scaling")
+NAMES = (
+    "subset",
+    "formulas",
+    "truss",
+    "window",
+    "frames",
+    "agreement",
+    "scaling",
+    "dpim",
+    "surrogates",
+    "active",
+    "networks",
+    "automatic",
+)
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 
 

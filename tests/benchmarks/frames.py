@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from solver.engines.frames.inputs import history_values
+from solver.seismic.histories import history_values
 from tests.benchmarks import plain_opensees
 from tests.benchmarks.measuring import seconds
 from tests.frames import RC_MEANS, SPACE_MEANS, analysis_of, rc_frame_10, space_frame_2
@@ -17,9 +17,8 @@ def _scattered(means, count):
 
 
 def _shaken(frame):
-    times = np.arange(frame.procedure.steps + 1) * frame.procedure.time_step
     series = {
-        direction: history_values(it, times, {})[:, 0] for direction, it in zip((1, 3), frame.histories, strict=False)
+        direction: history_values(frame, it, {})[:, 0] for direction, it in zip((1, 3), frame.histories, strict=False)
     }
     return partial(plain_opensees.time_history, accelerations=series)
 

@@ -1,8 +1,21 @@
+import os
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
+from unittest import mock
 
+from solver.folders import cache_folder
 from tests.support import ROOT
+
+
+@contextmanager
+def empty_store():
+    """With the kernels that are compiled already."""
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, BETAFRAME_CACHE=folder):
+        yield folder
 
 
 def seconds(work, repeats=3):
@@ -25,6 +38,6 @@ def peak_megabytes(script):
             peak = max(peak, sum(it.memory_info().rss for it in (process, *process.children(recursive=True))))
         except psutil.Error:
             continue
-        time.sleep(0.01)
+        time.sleep(0.05)
     assert process.returncode == 0
     return peak / 1e6

@@ -1,29 +1,20 @@
 """Whole Monte Carlo runs of the nine-storey frame: workers, the kernels' share, samples, storeys and memory."""
 
 import os
-import tempfile
 import time
-from contextlib import contextmanager
 from unittest import mock
 
 import numpy as np
 
 from solver.engines.models import Model
-from solver.folders import cache_folder
 from solver.structure.frame_generator import generate_frame
 from solver.structure.starters import starting_plan
-from tests.benchmarks.measuring import peak_megabytes, seconds
+from tests.benchmarks.measuring import empty_store, peak_megabytes, seconds
 from tests.frames import analysis_of
 from tests.support import analyse, example
 
 PROJECT = example("steel-frame-9")
 FEW, MANY = 3000, 30_000
-
-
-@contextmanager
-def _empty_store():
-    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, BETAFRAME_CACHE=folder):
-        yield folder
 
 
 class _Timed(Model):
@@ -56,11 +47,11 @@ class _Timed(Model):
 
 def _run(samples, workers):
     """Seconds from the call to the result; and with one worker, the kernels' share of them."""
-    with _empty_store() as folder, mock.patch("solver.study.Model", _Timed):
+    with empty_store() as folder, mock.patch("solver.study.Model", _Timed):
         whole = seconds(lambda: analyse(PROJECT, "monte_carlo", workers, samples=samples), 1)
         if workers > 1:
             return whole, None
-        in_kernels = np.loadtxt(f"{folder}/kernels.txt")
+        in_kernels = np.loadtxt(f"{folder}/kernels.txt", ndmin=1)
         # The first task also loads the kernels from disk, which is no computing.
         return whole, (in_kernels[-1] - in_kernels[0]) / whole
 
@@ -81,14 +72,13 @@ def _seconds_a_step(storeys):
 
 
 def _memory(samples):
-    with _empty_store():
+    with empty_store():
         return peak_megabytes(
             f"from tests.support import *; analyse(example('steel-frame-9'), 'monte_carlo', 2, samples={samples})"
         )
 
 
 def measure():
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
     _run(8, 1)  # compiles, if need be
     (few, _), (many, share), (two, _) = _run(FEW, 1), _run(MANY, 1), _run(MANY, 2)
     yield "Nine-storey frame to its N2 target", "Measured"

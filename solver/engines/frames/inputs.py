@@ -17,7 +17,7 @@ from solver.engines.frames.fibres import (
 )
 from solver.engines.frames.layout import Layout
 from solver.formulas.formula import formula
-from solver.structure.loading import TIME_NAME, History
+from solver.seismic.histories import history_values
 from solver.structure.parts import AXES
 from solver.text.units import GRAVITY
 from solver.values import Array, Indices, Mask
@@ -61,19 +61,6 @@ def _geometry(layout: Layout, values: Mapping[str, Array], count: int) -> Geomet
     return Geometry(coordinates, lengths, axes, layout.spatial)
 
 
-def history_values(history: History, times: Array, values: Mapping[str, Array]) -> Array:
-    """(time, sample). A table's peak is that of its own points; a formula's, that at these times."""
-    if history.formula is None:
-        points = np.transpose(history.points)
-        shape, largest = np.interp(times, *points, left=0, right=0)[:, None], np.abs(points[1]).max()
-    else:
-        shape = formula(history.formula)({**values, TIME_NAME: times[:, None]}) + np.zeros((times.size, 1))
-        largest = np.abs(shape).max(axis=0)
-    with np.errstate(all="ignore"):
-        to_peak = 1.0 if history.peak is None else formula(history.peak)(values) / largest
-        return shape * (to_peak * formula(history.scale)(values))
-
-
 @dataclass(frozen=True)
 class Inputs:
     values: Mapping[str, Array]
@@ -114,7 +101,8 @@ class InputMaker:
             if inputs.possible.all():
                 return inputs
             means = self._layout.means
-            sound = self._made({name: np.where(inputs.possible, values[name], means[name]) for name in values}, count)
+            stand_ins = {name: np.where(inputs.possible, it, means.get(name, it)) for name, it in values.items()}
+            sound = self._made(stand_ins, count)
         sound.possible[:] = inputs.possible
         return sound
 
@@ -180,15 +168,12 @@ class InputMaker:
 
     def _dynamic_loads(self, values: Mapping[str, Array], forces: Array, masses: Array) -> tuple[Array, Array]:
         frame, count = self._layout.frame, masses.shape[-1]
-        procedure, histories = frame.procedure, frame.rows_in_use("histories")
-        times = np.arange(procedure.steps + 1 if histories else 0) * procedure.time_step
-        patterns, factors = [], []
-        for history in histories:
+        procedure, patterns, factors = frame.procedure, [], []
+        for history in frame.acting_histories:
             chosen = [load.case == "dynamic" and load.history == history.name for load in frame.loads]
             shaken = [axis for axis, name in ((0, procedure.motion_x), (2, procedure.motion_z)) if name == history.name]
-            if shaken or any(chosen):
-                patterns.append(self._nodal(forces, chosen, count))
-                patterns[-1][:, shaken] -= masses[:, shaken]
-                factors.append(history_values(history, times, values) + np.zeros(count))
-        shape = (len(factors), times.size, count)
+            patterns.append(self._nodal(forces, chosen, count))
+            patterns[-1][:, shaken] -= masses[:, shaken]
+            factors.append(history_values(frame, history, values) + np.zeros(count))
+        shape = (len(factors), procedure.steps + 1 if factors else 0, count)
         return np.reshape(patterns, (len(patterns), *masses.shape)), np.reshape(factors, shape).swapaxes(0, 1)

@@ -51,13 +51,19 @@ class FrameAnalysis:
     batch_size = 1
 
     def __init__(
-        self, layout: Layout, solver: FrameSolver, wanted: Collection[str], *, everything: bool = False
+        self,
+        layout: Layout,
+        solver: FrameSolver,
+        wanted: Collection[str],
+        tracked: Collection[str] = (),
+        *,
+        everything: bool = False,
     ) -> None:
         self.layout, self._solver, self._everything = layout, solver, everything
         self._frame, self._procedure = layout.frame, layout.frame.procedure
         self._make_inputs = InputMaker(layout)
         self.gauges = Gauges(layout, everything=everything)
-        self._wanted = list(wanted)
+        self._wanted, self._tracked = list(wanted), list(tracked)
         names = enumerate(self._frame.frequency_names, 1)
         self._modes = max((mode for mode, name in names if name in wanted or everything), default=0)
         if self._procedure.uses("damping"):
@@ -66,13 +72,22 @@ class FrameAnalysis:
     def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
         # Whole packs only: numpy rounds a sum over one sample differently, and a retry must give the same bits.
         filled = np.minimum(np.arange(count + -count % self._solver.lanes), count - 1)
-        solution = self.solve({name: column[filled] for name, column in values.items()}, filled.size)
+        solution = self.solve({name: column[..., filled] for name, column in values.items()}, filled.size)
         responses = {name: solution.responses[name][:count] for name in self._wanted}
         unsolved = {cause: points[:count] for cause, points in solution.unsolved.items()}
         failed = np.any(list(unsolved.values()), axis=0)
         unsolved[NO_MODES] = ~failed & ~np.isfinite(list(responses.values())).all(axis=0)
         failed |= unsolved[NO_MODES]
-        return Evaluation({name: np.where(failed, np.nan, column) for name, column in responses.items()}, unsolved)
+        return Evaluation(
+            {name: np.where(failed, np.nan, column) for name, column in responses.items()},
+            unsolved,
+            {name: self._thinned(solution.histories[name][:, :count], failed) for name in self._tracked},
+        )
+
+    def _thinned(self, history: Array, failed: Mask) -> Array:
+        """A point without an answer is NaN from the moment that it lost it; from the start if it never had one."""
+        kept = np.array([history, np.maximum.accumulate(np.abs(history))])[:, self._procedure.instants]
+        return np.where(failed & np.isfinite(kept[1, -1]), np.nan, kept).astype(np.float32)
 
     def solve(self, values: Mapping[str, Array], count: int) -> Solution:
         inputs = self._make_inputs(values, count)

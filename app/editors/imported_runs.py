@@ -1,0 +1,97 @@
+"""A structure that other software solves: a sampling plan goes out, and a table of its runs comes back."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QDialog, QFileDialog
+
+from app import settings
+from app.widgets.basics import Banner, button, column, label, row
+from app.widgets.exports import export_table
+from app.widgets.form import Form
+from app.widgets.page import Page
+from solver.errors import InputError
+from solver.project.analyses import Varying
+from solver.project.project import Project
+from solver.project.run_tables import imported_runs, sampling_plan
+from solver.report.charts import Table
+from solver.structure.external import MAX_RUNS, External
+from solver.text.files import read_lines
+from solver.text.numbers import show_number
+from solver.text.units import unit
+
+_STEPS = (
+    "Export a sampling plan, and solve each of its rows in your own program.",
+    "Add a column for each response, titled with its name and unit, such as deflection [mm]. Leave a cell empty "
+    "where a run gave no answer. Then import the table. A surrogate learns from it, and answers for the structure.",
+)
+
+
+def runs_table(structure: External) -> Table:
+    rows = []
+    for role, columns in (("Variable", structure.inputs), ("Response", structure.responses)):
+        for it in columns:
+            known = it.values[np.isfinite(it.values)] / unit(it.display_unit).factor
+            figures = (show_number(summary(known), 5) if known.size else "–" for summary in (np.min, np.mean, np.max))
+            rows.append((it.unit_title, role, *figures, f"{structure.count - known.size:,}"))
+    return Table(("Column", "Is a", "Least", "Mean", "Greatest", "Runs without an answer"), rows, 2)
+
+
+class RunsDialog(QDialog):
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self.setWindowTitle("Runs made in other software")
+        self._page, self._plan, self.banner = page, {"count": 200, "seed": 1}, Banner()
+        self.form = Form(self._change, 120)
+        self.form.count("count", "Runs", "A few hundred suit Kriging; a few thousand, the other surrogates.")
+        self.form.count("seed", "Seed", "The same seed gives the same plan.")
+        self.form.show_values(self._plan)
+        exporting = button("Export a sampling plan…", self._export, "table-arrow-right")
+        importing = button("Import the runs…", self._import, "file-import-outline", "primary")
+        first, second = (label(f"{number}. {text}", wrap=True) for number, text in enumerate(_STEPS, 1))
+        parts = (
+            self.banner,
+            first,
+            self.form,
+            row(exporting, None),
+            second,
+            row(importing, None, button("Close", self.reject)),
+        )
+        self.setLayout(column(*parts, None, margin=16, spacing=12))
+        self.resize(620, 360)
+
+    def _change(self, key: str, title: str, value: object) -> None:
+        try:
+            if not (1 if key == "count" else 0) <= (number := value()) <= MAX_RUNS:  # type: ignore[operator]
+                raise InputError(f"Must lie from 1 to {MAX_RUNS:,}.")
+            self._plan[key] = number
+            self.banner.tell("")
+        except InputError as error:
+            self.banner.tell(f"{title}: {error}")
+        self.form.show_values(self._plan)
+
+    def _export(self) -> None:
+        if any(variable.is_random for variable in self._page.project.variables):
+            export_table(self, "plan.csv", lambda: sampling_plan(self._page.project, *self._plan.values()))
+        else:
+            self.banner.tell("Nothing is random yet. Add the variables first.")
+
+    def _with_runs(self, path: Path) -> Project:
+        project = self._page.project
+        structure = imported_runs(project, read_lines(path), path.name)
+        kind = "kriging" if structure.count <= 1000 else "bpnn"
+        analyses = [
+            it if it.surrogate or isinstance(it, Varying) else it.changed(surrogate={"kind": kind})
+            for it in project.analyses
+        ]
+        return project.changed(structure=structure, analyses=analyses)
+
+    def _import(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "Import runs", str(settings.start_folder()))[0]:
+            try:
+                project = self._with_runs(Path(name))
+            except InputError as error:
+                self.banner.tell(f"{Path(name).name}: {error}")
+                return
+            self._page.attempt("The structure", lambda: project)
+            self.accept()

@@ -1,0 +1,159 @@
+"""The parts of a result that only some methods give."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from solver.text.units import UnitSymbol
+from solver.values import Frozen
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Interval = tuple[Probability, Probability]
+
+
+class Checkpoint(Frozen):
+    samples: Annotated[int, Field(gt=0)]
+    probability: Probability
+    interval: Interval
+
+
+class Level(Frozen):
+    """One level of Subset Simulation: its samples lie below the threshold of the level before."""
+
+    threshold: float
+    conditional: Probability  # the share of this level's samples at or below `threshold`
+    probability: Probability  # P(g <= threshold)
+    evaluations: int
+    acceptance: Probability | None = None
+    autocorrelation: tuple[float, ...] = ()  # of g along the chains, from lag 0
+    curve: tuple[tuple[float, Probability], ...] = ()  # points (b, P(g <= b))
+
+
+class UnsolvedSample(Frozen):
+    cause: str
+    values: tuple[float, ...]  # of all variables
+
+
+class CrossCheck(Frozen):
+    """The samples nearest the limit state, solved again in OpenSees."""
+
+    samples: int = 0
+    unsolved: int = 0
+    response: str = ""  # the one that differs most
+    difference: float = 0.0  # relative
+    obstacle: str = ""  # why there was no comparison
+
+
+class DesignPoint(Frozen):
+    beta: float
+    values: dict[str, float]  # physical
+    alphas: dict[str, float]  # above zero for what acts as a load; their squares sum to 1
+
+
+class Opinion(Frozen):
+    """One method's Pf, among several that a run compared."""
+
+    method: str
+    probability: Probability
+    interval: Interval | None = None
+
+
+class PointSet(Frozen):
+    """DPIM's. A discrepancy is the greatest gap between a marginal distribution and that of the points."""
+
+    effective: float  # as many equally weighted points would be as precise
+    sobol_discrepancy: float
+    equal_weight_discrepancy: float
+    discrepancy: float
+
+
+class Sensitivity(Frozen):
+    """Sobol indices, and half the width of each one's 95 % interval."""
+
+    first_order: dict[str, float]
+    total: dict[str, float]
+    first_order_error: dict[str, float]
+    total_error: dict[str, float]
+
+
+class Station(Frozen):
+    """Pf at one value of a parameter. Without an interval, nothing is known there."""
+
+    value: float
+    probability: Probability | None = None
+    interval: Interval | None = None
+
+
+class Sizing(Frozen):
+    confirmation: Station  # by an independent run
+    safe_value: float  # where a run of this precision should find the target met
+
+
+class Curve(Frozen):
+    """Of one event. A fragility has the lognormal fit, and with a hazard curve the annual rate of failure."""
+
+    name: str
+    stations: tuple[Station, ...]
+    median: float | None = None
+    dispersion: float | None = None
+    band: tuple[tuple[float, Probability, Probability], ...] = ()
+    annual: Station | None = None
+
+
+class Variation(Frozen):
+    title: str  # of the parameter
+    unit: UnitSymbol
+    present: float | None = None  # its value in the project
+    curves: tuple[Curve, ...] = ()  # the analysis's own event first
+    sizing: Sizing | None = None
+
+
+class Score(Frozen):
+    """Of one output on one set of runs, in SI units."""
+
+    output: str
+    runs: str  # "training" or "test"
+    mse: float
+    mae: float
+    r2: float
+
+
+class Lesson(Frozen):
+    """A point of the learning curve."""
+
+    runs: int
+    r2: float | None = None  # on the test runs, of the worst output
+    probability: Probability | None = None
+    interval: Interval | None = None
+
+
+class Trust(Frozen):
+    """What true runs near the limit state say of a surrogate."""
+
+    are_fresh: bool  # otherwise they are test rows of an imported table
+    margins: tuple[tuple[float, float | None], ...]  # g by the surrogate, and by the model if it gave an answer
+    ratio: float  # the true Pf over the surrogate's, and its 95 % interval
+    low: float
+    high: float
+    outside: Probability  # the share of the failures beyond the range of the training inputs
+    uncorrected: Probability | None = None  # Pf before it was corrected by the ratio, if it was
+
+
+class Training(Frozen):
+    """A surrogate's record. Its weights are among the result's arrays."""
+
+    key: str  # a digest of all that it was trained from
+    features: tuple[str, ...]
+    outputs: dict[str, UnitSymbol]
+    runs: int
+    unsolved: int = 0
+    scores: tuple[Score, ...] = ()
+    settings: dict[str, dict[str, float]] = Field(default_factory=dict)  # as tuned, by output
+    swarms: dict[str, tuple[float, ...]] = Field(default_factory=dict)  # the best R² after each iteration
+    losses: tuple[tuple[float, float], ...] = ()  # training and test, by epoch
+    lessons: tuple[Lesson, ...] = ()
+    trust: Trust | None = None
+
+    @property
+    def test_r2(self) -> float | None:
+        return min((score.r2 for score in self.scores if score.runs == "test"), default=None)

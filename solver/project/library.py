@@ -1,0 +1,71 @@
+"""Stochastic models that make a variable from a nominal value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.project.variables import Variable
+from solver.text.units import unit
+
+_JCSS = "JCSS Probabilistic Model Code"
+_USUAL = "A usual 50-year load model, not from a code: confirm it for the site"
+_GRADES, _CONCRETE_MEANS, _CONCRETE_COVS = (25e6, 35e6, 45e6), (39.0e6, 47.4e6, 53.8e6), (0.17, 0.12, 0.10)
+
+
+@dataclass(frozen=True)
+class StochasticModel:
+    name: str  # suggested
+    symbol: str
+    nominal: float  # suggested, in that unit
+    distribution: str
+    moments: Callable[[float], tuple[float, float]]  # the mean and the CoV, from the nominal value in SI units
+    source: str = _JCSS
+    is_material: bool = True  # so that its unit is of one kind
+
+    def variable(self, title: str, name: str, nominal: float, symbol: str) -> Variable:
+        if self.is_material and unit(symbol).dimension != unit(self.symbol).dimension:
+            raise InputError(f"The unit must be of the same kind as {self.symbol or 'a pure number'}. Change it.")
+        if not nominal > 0:
+            raise InputError("The nominal value must be greater than zero.")
+        mean, cov = self.moments(nominal)
+        described = {"display_unit": symbol, "description": title, "source": self.source, "nominal": nominal}
+        return Variable.create(name=name, distribution=self.distribution, mean=mean, cov=cov, **described)
+
+
+def _times(bias: float, cov: float) -> Callable[[float], tuple[float, float]]:
+    return lambda nominal: (bias * nominal, cov)
+
+
+def _concrete(nominal: float) -> tuple[float, float]:
+    if not _GRADES[0] <= nominal <= _GRADES[-1]:
+        raise InputError("This model covers the grades from 25 to 45 MPa. Fit test data for any other.")
+    return float(np.interp(nominal, _GRADES, _CONCRETE_MEANS)), float(np.interp(nominal, _GRADES, _CONCRETE_COVS))
+
+
+def _load(name: str, distribution: str, bias: float, cov: float) -> StochasticModel:
+    return StochasticModel(name, "kN/m", 10, distribution, _times(bias, cov), _USUAL, is_material=False)
+
+
+LIBRARY = {
+    "Structural steel, yield strength": StochasticModel("fy", "MPa", 355, "lognormal", _times(1.05, 0.07)),
+    "Structural steel, modulus": StochasticModel("E", "MPa", 210_000, "lognormal", _times(1, 0.03)),
+    "Structural steel, tensile strength, from its mean": StochasticModel(
+        "fu", "MPa", 560, "lognormal", _times(1, 0.04)
+    ),
+    "Rolled section, area": StochasticModel("A", "mm²", 5000, "normal", _times(1, 0.032)),
+    "Reinforcement, yield strength": StochasticModel(
+        "fs", "MPa", 500, "normal", lambda it: (it + 60e6, 30e6 / (it + 60e6))
+    ),
+    "Reinforcement, area": StochasticModel("As", "mm²", 1500, "normal", _times(1, 0.02)),
+    "Ready-mixed concrete, strength": StochasticModel("fc", "MPa", 35, "lognormal", _concrete),
+    "Concrete, weight": StochasticModel("gamma_c", "kN/m³", 24, "normal", _times(1, 0.04), is_material=False),
+    "Model factor, moments in a frame": StochasticModel("theta_E", "", 1, "lognormal", _times(1, 0.10)),
+    "Model factor, resistance of steel": StochasticModel("theta_R", "", 1, "lognormal", _times(1, 0.05)),
+    "Model factor, concrete in bending": StochasticModel("theta_R", "", 1, "lognormal", _times(1.2, 0.15)),
+    "Permanent load": _load("G", "normal", 1, 0.10),
+    "Imposed load, greatest in 50 years": _load("Q", "gumbel", 0.6, 0.35),
+    "Wind load, greatest in 50 years": _load("W", "gumbel", 0.7, 0.35),
+    "Snow load, greatest in 50 years": _load("S", "gumbel", 1.1, 0.30),
+}

@@ -1,0 +1,68 @@
+"""Reliability and densities from the points that a result kept. Other limits need no new model runs."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from solver.formulas.formula import formula
+from solver.project.events import FailureEvent
+from solver.project.results import Result
+from solver.values import Array
+
+
+def smoothing_width(values: Array, weights: Array, factor: float) -> float:
+    """A N^(-1/5) min(std, iqr / 1.34); zero only if all values are the same."""
+    order, mean = np.argsort(values), np.average(values, weights=weights)
+    low, high = np.interp([0.25, 0.75], np.cumsum(weights[order]) / weights.sum(), values[order])
+    std = np.sqrt(np.average((values - mean) ** 2, weights=weights))
+    return float(factor * values.size**-0.2 * (min(std, (high - low) / 1.34) or std))
+
+
+def distribution(values: Array, weights: Array, edges: Array, factor: float) -> Array:
+    """The smoothed CDF at the edges. Its differences are the density, however narrow. NaN values are left out."""
+    is_known = np.isfinite(values)
+    if not is_known.any():
+        return np.zeros(edges.size)
+    values, weights = values[is_known].astype(float), weights[is_known]
+    width = max(smoothing_width(values, weights, factor), 1e-6 * (edges[1] - edges[0]))
+    return ndtr((edges[:, None] - values) / width) @ weights
+
+
+def edges_for(values: Array, count: int = 161) -> Array:
+    """Wide enough for the smoothing too."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+    margin = 0.25 * (high - low) or abs(high) / 10 or 1
+    return np.linspace(low - margin, high + margin, count)
+
+
+class Outcomes:
+    """`limits` replaces those of some limit states, by name."""
+
+    def __init__(self, result: Result, limits: Mapping[str, float] | None = None) -> None:
+        self._arrays, limits = result.arrays, limits or {}
+        states = tuple(it.changed(limit=limits[it.name]) if it.name in limits else it for it in result.limit_states)
+        self.event, self.times = FailureEvent(states, result.systems), result.arrays.get("times", np.zeros(1))
+        self.count = next(it.size for name, it in result.arrays.items() if name.startswith("final/"))
+        self.weights = result.arrays.get("weights", np.full(self.count, 1 / self.count))
+        self.worth = 1 / float(self.weights @ self.weights)
+
+    @cached_property
+    def margins(self) -> dict[str, Array]:
+        """(instant, point), of each limit state with the peaks so far; minus infinity without an answer."""
+        arrays, shape = self._arrays, (self.times.size, self.count)
+        names = {name for state in self.event.limit_states for name in state.names}
+        values = {name: arrays.get(f"peak/{name}", arrays[f"final/{name}"]) for name in names}
+        margins = {it.name: np.broadcast_to(formula(it.margin)(values), shape) for it in self.event.limit_states}
+        is_known = np.logical_and.reduce([np.isfinite(it) for it in margins.values()])
+        return {name: np.where(is_known, it, -np.inf) for name, it in margins.items()}
+
+    def has_failed(self, name: str | None = None) -> Array:
+        """(instant, point), of a limit state or the whole event: it has failed, and stays so to the end."""
+        failed = (self.event.margin(self.margins) if name is None else self.margins[name]) <= 0
+        return np.logical_and.accumulate(failed[::-1])[::-1]
+
+    def reliability(self, name: str | None = None) -> Array:
+        return np.clip(1 - self.has_failed(name) @ self.weights, 0, 1)

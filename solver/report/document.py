@@ -1,0 +1,187 @@
+"""The calculation report, as a list of blocks that the PDF, Word and Excel writers all follow."""
+
+import base64
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from solver.checks.readiness import model_findings
+from solver.errors import InputError, listed
+from solver.project.analyses import Analysis, Varying
+from solver.project.parameters import parameters
+from solver.project.project import Project
+from solver.project.results import Result
+from solver.project.targets import BASIS_TITLES
+from solver.report.answer import certainty, cross_check_text, effort, headline, interval_text, surrogate_text
+from solver.report.charts import Part, Table
+from solver.report.model_parts import limit_state_table, structure_chart, structure_tables, variable_parts
+from solver.report.options import ABOUT, CHOICES, OPTIONS, SURROGATE_OPTIONS, options_in_use, surrogate_options_in_use
+from solver.report.verdict import basis_of, verdict
+from solver.report.views.catalogue import parts_of, views_of
+from solver.report.views.comparisons import COMPARISONS
+from solver.report.views.motions import history_charts
+from solver.report.views.view import Picks
+from solver.structure.external import External
+from solver.structure.frame import Frame
+from solver.text.units import unit
+from solver.version import VERSION
+
+OUT_OF_DATE = "Out of date: the project has changed since this analysis was run, so its result is not reported."
+_MOST_LOGO_PIXELS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning, or in bold an answer."""
+
+    text: str
+    is_warning: bool = True
+
+
+Block = Heading | Notice | Part
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    fields: list[tuple[str, str]]
+    logo: bytes  # a PNG, or nothing
+    footer: str
+    blocks: list[Block]
+    results: list[Result]  # the current ones
+
+
+def _logo(project: Project) -> bytes:
+    from PIL import Image
+
+    if not project.title_block.logo:
+        return b""
+    try:
+        with Image.open(io.BytesIO(base64.b64decode(project.title_block.logo)), formats=["PNG"]) as image:
+            if image.width * image.height > _MOST_LOGO_PIXELS:
+                raise ValueError
+            image.convert("RGBA").save(content := io.BytesIO(), "PNG")
+    except Exception:  # decoders fail in many ways
+        raise InputError("The office's logo cannot be read. Choose it again on the Project page.") from None
+    return content.getvalue()
+
+
+def _settings(project: Project, analysis: Analysis) -> Iterator[tuple[str, str]]:
+    offer = (
+        parameters(project).get(analysis.parameter) if isinstance(analysis, Varying) and analysis.parameter else None
+    )
+    own = offer.unit if offer else unit("")
+    for titles, values in (
+        (OPTIONS, options_in_use(project, analysis)),
+        (SURROGATE_OPTIONS, surrogate_options_in_use(project, analysis)),
+    ):
+        for field, value in values.items():
+            special = {
+                "method": analysis.title,
+                "of": value or "The whole model",
+                "parameter": offer and offer.title,
+                "features": field == "features" and (", ".join(value) or "All"),
+                "hazard": field == "hazard" and "; ".join(f"{own.show(x)}: {rate:g} a year" for x, rate in value),
+                "max_seconds": value and f"{value} s",
+                **dict.fromkeys(("first", "last"), isinstance(value, float) and own.show(value)),
+            }
+            text = special[field] if field in special else CHOICES[field][value] if field in CHOICES else value
+            if field != "name" and text not in (None, ""):
+                yield titles[field][0], ("no", "yes")[text] if isinstance(text, bool) else str(text)
+
+
+def _summary_row(project: Project, analysis: Analysis, result: Result | None) -> tuple[str, ...]:
+    if result is None or not project.is_current(result):
+        return analysis.name, "Out of date" if result else "Not run", "–", "–", "–"
+    found = verdict(project, result)
+    warnings = len(result.warnings) + bool(found and found.warning)
+    return analysis.name, headline(result), interval_text(result.interval), found.text if found else "–", str(warnings)
+
+
+def _result_blocks(project: Project, analysis: Analysis, result: Result) -> Iterator[Block]:
+    found = verdict(project, result)
+    yield f"{'Output' if result.sensitivity else 'Failure'}: {result.event}."
+    yield Notice(" ".join(filter(None, [f"{headline(result)}.", found and found.text])), is_warning=False)
+    yield from filter(None, (certainty(result), surrogate_text(result), effort(result)))
+    yield from map(Notice, filter(None, (*result.warnings, found and found.warning)))
+    yield Heading("Method and settings", 2)
+    yield ABOUT[analysis.method]
+    checks = [
+        ("Samples without an answer", f"{result.unconverged:,}"),
+        ("Second engine", cross_check_text(result) or "No check was made."),
+        ("Computed by", f"BetaFrame {result.program}"),
+        ("Input fingerprint", result.fingerprint),
+    ]
+    yield Table(("Setting", "Value"), [*_settings(project, analysis), *checks], 2)
+    for view in (it for it in views_of(result) if it.in_report):
+        yield Heading(view.title, 2)
+        yield from parts_of(view, result, Picks(instant=0 if view.title == "Predicted histories" else 0.3))
+
+
+def _model_blocks(project: Project) -> Iterator[Block]:
+    structure, is_sound = project.structure, all(it.severity != "error" for it in model_findings(project))
+    yield Heading("Model")
+    if isinstance(structure, External):
+        yield f"{structure.summary}, from {structure.source}: {listed(it.unit_title for it in structure.responses)}."
+    elif structure:
+        yield f"{structure.summary}, drawn with all variables at their means. Its tables are at the end."
+        yield structure_chart(project)
+    else:
+        yield "The limit states are formulas of the random variables. They are evaluated in SI units."
+    for history in structure.acting_histories if isinstance(structure, Frame) and is_sound else ():
+        yield Heading(f"History {history.name}", 2)
+        yield from history_charts(structure, history, project.means())  # type: ignore[arg-type]
+    yield Heading("Random variables")
+    yield from variable_parts(project)
+    yield Heading("Limit states")
+    yield limit_state_table(project)
+
+
+def _blocks(project: Project, current: list[Result]) -> Iterator[Block]:
+    results = {result.analysis.id: result for result in project.results}
+    yield Heading("Summary")
+    yield from filter(str.strip, project.description.splitlines())
+    yield f"What Pf refers to: {BASIS_TITLES[basis_of(project)].lower()}."
+    rows = [_summary_row(project, it, results.get(it.id)) for it in project.analyses]
+    yield Table(("Analysis", "Answer", "95 % interval of Pf", "Verdict", "Warnings"), rows, 4)
+    yield from _model_blocks(project)
+    for analysis in project.analyses:
+        if result := results.get(analysis.id):
+            yield Heading(f"Analysis: {analysis.name}")
+            yield from (
+                _result_blocks(project, analysis, result) if project.is_current(result) else [Notice(OUT_OF_DATE)]
+            )
+    for title, (applies, parts) in COMPARISONS.items():
+        if sum(bool(applies(it)) for it in current) > 1:
+            yield Heading(f"Side by side: {title if title[0] == 'β' else title.lower()}")
+            yield from parts(current)
+    yield Heading("To repeat this calculation")
+    yield (
+        "Open the project file in the version of BetaFrame named with each analysis, and press Run. The same "
+        "fingerprint and seed give the same result on any number of cores. An interval covers the scatter of the "
+        "sampling, not errors in the model or in its variables."
+    )
+    if project.structure and not isinstance(project.structure, External):
+        yield Heading("Tables of the structure")
+        for title, table in structure_tables(project.structure):
+            yield from (Heading(title, 2), table)
+
+
+def report_of(project: Project) -> Report:
+    """An out-of-date result appears without its figures. If there is no other, there is no report."""
+    named = {analysis.id: analysis for analysis in project.analyses}
+    current = [it.changed(analysis=named[it.analysis.id]) for it in project.results if project.is_current(it)]
+    if project.results and not current:
+        raise InputError("Every result is out of date: the project has changed since. Run the analyses again.")
+    block, today = project.title_block, date.today().isoformat()
+    fields = [("Office", block.office), ("Job", block.job), ("Engineer", block.engineer), ("Checker", block.checker)]
+    footer = f"BetaFrame {VERSION}, {today}, model {project.digest()}"
+    title, blocks = project.title or "Reliability calculation", list(_blocks(project, current))
+    return Report(title, [*fields, ("Date", today)], _logo(project), footer, blocks, current)

@@ -1,0 +1,125 @@
+"""The report as a PDF, by ReportLab."""
+
+import html
+import io
+from contextlib import suppress
+from functools import cache, partial
+from itertools import groupby
+from typing import Any
+
+from reportlab import platypus
+from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
+
+from solver.report.charts import LIGHT, Table
+from solver.report.document import Heading, Notice, Report
+from solver.report.fonts import BOLD, REGULAR, fonts_with, has
+from solver.report.layout import Picture, column_shares, printable, with_pictures
+from solver.report.pictures import WIDTH
+
+_WIDTH = 72 * WIDTH
+_MARGIN = (A4[0] - _WIDTH) / 2 - 6  # the frame pads its content by six points
+_BODY = ParagraphStyle("body", fontName="Body", fontSize=9, leading=12.5, spaceAfter=4, textColor=LIGHT["text"])
+_CELL = ParagraphStyle("cell", _BODY, fontSize=7.5, leading=10, spaceAfter=0)
+_HEADING = ParagraphStyle("heading", _BODY, fontName="Bold", textColor=LIGHT["accent"])
+_HEADINGS = (
+    ParagraphStyle("title", _HEADING, fontSize=17, leading=21, spaceAfter=8, textColor=LIGHT["text"]),
+    ParagraphStyle("chapter", _HEADING, fontSize=12.5, leading=16, spaceBefore=14),
+    ParagraphStyle("section", _HEADING, fontSize=9.5, spaceBefore=9),
+)
+_BOXED = ParagraphStyle("boxed", _BODY, borderPadding=4, spaceBefore=6, spaceAfter=10, leftIndent=4, rightIndent=4)
+_WARNING = ParagraphStyle("warning", _BOXED, backColor="#fdf3df")
+_ANSWER = ParagraphStyle("answer", _BOXED, backColor="#e1ecfb", fontName="Bold", fontSize=10, leading=14)
+_ROOM_UNDER_HEADING = 70
+
+
+@cache
+def _registered(name: str, path: Any) -> str:
+    pdfmetrics.registerFont(TTFont(name, str(path)))
+    return name
+
+
+@cache
+def _font_for(character: str) -> str:
+    """Nothing for the paragraph's own. Without a font to embed, the reader's Chinese one must serve."""
+    if character.isspace() or has(REGULAR, character):
+        return ""
+    for path in fonts_with(character):
+        with suppress(TTFError):  # it has no TrueType outlines, or may not be embedded
+            return _registered(path.stem, path)
+    pdfmetrics.registerFont(UnicodeCIDFont("STSong-Light"))
+    return "STSong-Light"
+
+
+def _paragraph(text: str, style: ParagraphStyle) -> platypus.Paragraph:
+    runs = ((font, html.escape("".join(run))) for font, run in groupby(printable(text), _font_for))
+    return platypus.Paragraph("".join(f'<font name="{font}">{it}</font>' if font else it for font, it in runs), style)
+
+
+def _table(table: Table) -> platypus.Table:
+    def cell(text: str, column: int, is_title: bool) -> platypus.Paragraph:
+        side = TA_RIGHT if column >= table.text_columns else 0
+        return _paragraph(text, ParagraphStyle("", _CELL, alignment=side, fontName="Bold" if is_title else "Body"))
+
+    rows = [
+        [cell(text, at, not number) for at, text in enumerate(row)]
+        for number, row in enumerate([table.titles, *table.rows])
+    ]
+    style = [
+        ("BACKGROUND", (0, 0), (-1, 0), "#f0f3f7"),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, LIGHT["outline"]),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *(
+            (f"{side}PADDING", (0, 0), (-1, -1), 2 if side in ("TOP", "BOTTOM") else 3)
+            for side in ("TOP", "BOTTOM", "LEFT", "RIGHT")
+        ),
+    ]
+    widths = [_WIDTH * share for share in column_shares(table)]
+    return platypus.Table(rows, widths, style=style, repeatRows=1, splitInRow=1, spaceBefore=2, spaceAfter=8)
+
+
+def _head(report: Report) -> list[Any]:
+    story: list[Any] = [_paragraph(report.title[:300], _HEADINGS[0])]
+    if report.logo:
+        story.insert(0, platypus.Image(io.BytesIO(report.logo), 150, 48, kind="proportional", hAlign="RIGHT"))
+    rows = [(name, value, "Signature:" * (name in ("Engineer", "Checker"))) for name, value in report.fields]
+    table = _table(Table(("Reliability calculation", "", ""), rows, 3))
+    table._argW = [0.25 * _WIDTH, 0.4 * _WIDTH, 0.35 * _WIDTH]
+    return [*story, table]
+
+
+def _footer(text: str, canvas: Any, document: Any) -> None:
+    canvas.setFont("Body", 7)
+    canvas.setFillColor(LIGHT["muted"])
+    canvas.drawString(_MARGIN + 6, 28, text)
+    canvas.drawRightString(A4[0] - _MARGIN - 6, 28, f"Page {document.page}")
+
+
+def pdf_of(report: Report) -> bytes:
+    _registered("Body", REGULAR)
+    _registered("Bold", BOLD)
+    story, blocks = _head(report), list(with_pictures(report.blocks))
+    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+        if isinstance(block, Heading):
+            room = _ROOM_UNDER_HEADING + (
+                72 * following.height - 30 if isinstance(following, Picture) else 30 * (block.level == 1)
+            )
+            story += [platypus.CondPageBreak(room), _paragraph(block.text, _HEADINGS[block.level])]
+        elif isinstance(block, Notice):
+            story.append(
+                _paragraph(f"Warning: {block.text}", _WARNING) if block.is_warning else _paragraph(block.text, _ANSWER)
+            )
+        elif isinstance(block, Picture):
+            story.append(platypus.Image(io.BytesIO(block.png), _WIDTH, 72 * block.height))
+        else:
+            story.append(_table(block) if isinstance(block, Table) else _paragraph(block, _BODY))
+    margins = {"leftMargin": _MARGIN, "rightMargin": _MARGIN, "topMargin": 42, "bottomMargin": 44}
+    document = platypus.SimpleDocTemplate(
+        content := io.BytesIO(), pagesize=A4, title=printable(report.title), **margins
+    )
+    document.build(story, onFirstPage=partial(_footer, report.footer), onLaterPages=partial(_footer, report.footer))
+    return content.getvalue()

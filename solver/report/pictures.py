@@ -1,0 +1,107 @@
+"""Charts as PNG pictures, by matplotlib."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+
+from solver.report.charts import LIGHT, LIGHT_SERIES, Chart, Item
+from solver.report.fonts import REGULAR, fonts_with, has
+
+WIDTH = 6.7  # inches, between a page's margins
+_DOTS_PER_INCH = 170
+
+
+def _draw_item(axes: Any, chart: Chart, item: Item) -> Any:
+    colour = LIGHT[item.colour] if isinstance(item.colour, str) else LIGHT_SERIES[item.colour % len(LIGHT_SERIES)]
+    x, y = (
+        np.where((it > 0) | (not is_log), it, np.nan) for it, is_log in ((item.x, chart.log_x), (item.y, chart.log_y))
+    )
+    match item.shape:
+        case "line" | "dashes":
+            return axes.plot(x, y, "--" if item.shape == "dashes" else "-", color=colour, linewidth=0.65 * item.size)[0]
+        case "points":
+            return axes.plot(x, y, "o", color=colour, markersize=0.6 * item.size, markeredgewidth=0)[0]
+        case "area":
+            return axes.fill_between(x, y, facecolor=to_rgba(colour, 0.22), edgecolor=colour, linewidth=0.8)
+        case "band":
+            floor = np.nanmin(y, initial=1, where=np.isfinite(y)) / 3
+            return axes.fill_between(x, np.nan_to_num(y[0], nan=floor), y[1], color=colour, alpha=0.2, linewidth=0)
+        case "polygon":
+            return axes.fill(x, y, color=colour, alpha=item.size, linewidth=0, zorder=2)[0]
+        case "upright" | "level":
+            across = axes.axvline if item.shape == "upright" else axes.axhline
+            return across((x if item.shape == "upright" else y)[0], color=colour, linestyle="--", linewidth=0.8)
+        case "words":
+            axes.text(x[0], y[0], item.name, color=colour, ha="center", va="center", fontsize=7)
+            axes.update_datalim([(x[0], y[0])])
+        case _:
+            assert item.z is not None
+            pixels = np.dstack([np.broadcast_to(to_rgba(colour)[:3], (*item.z.shape, 3)), 0.6 * item.z])
+            axes.imshow(pixels, origin="lower", extent=(x[0], x[-1], y[0], y[-1]), aspect="auto")
+    return None
+
+
+def _draw(axes: Any, chart: Chart, width: float) -> None:
+    drawn = [(_draw_item(axes, chart, item), item.name) for item in chart.items]
+    axes.set(xlabel=chart.x_title, ylabel=chart.y_title)
+    axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    axes.grid(color="#e6e9ee", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    if chart.y_names is not None:
+        axes.set_yticks(list(chart.y_names), list(chart.y_names.values()))
+    if chart.y_range:
+        axes.set_ylim(chart.y_range)
+    if chart.is_to_scale:
+        axes.set_aspect("equal", adjustable="datalim")
+    if chart.is_bare:
+        axes.set_axis_off()
+    if named := [(handle, name[:70]) for handle, name in drawn if handle is not None and name]:
+        columns = max(int(width / (0.45 + 0.056 * max(len(name) for _, name in named))), 1)
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "columnspacing": 1}
+        axes.legend(*zip(*named, strict=True), ncols=columns, frameon=False, fontsize=7, handlelength=1.3, **place)
+
+
+def _families(charts: Sequence[Chart]) -> list[str]:
+    texts = (
+        text
+        for it in charts
+        for text in (it.x_title, it.y_title, *(it.y_names or {}).values(), *(item.name for item in it.items))
+    )
+    paths = {next(fonts_with(letter), REGULAR) for letter in set("".join(texts)) if not has(REGULAR, letter)}
+    for path in paths:
+        font_manager.fontManager.addfont(path)
+    return ["DejaVu Sans", *(font_manager.FontProperties(fname=path).get_name() for path in sorted(paths))]
+
+
+def picture(charts: Sequence[Chart]) -> tuple[bytes, float]:
+    """One or two charts side by side, and the height in inches."""
+    bars = max(len(chart.y_names or ()) for chart in charts)
+    height = min(1.0 + 0.24 * bars, 4.5) if bars else 3.6 if charts[0].is_bare else 2.7
+    style = {
+        "font.size": 8,
+        "font.family": _families(charts),
+        "text.parse_math": True,
+        "axes.edgecolor": LIGHT["muted"],
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a glyph that no font has, or a logarithmic axis without data
+        figure = Figure((WIDTH, height), _DOTS_PER_INCH, layout="constrained")
+        FigureCanvasAgg(figure)
+        for position, chart in enumerate(charts, 1):
+            axes = figure.add_subplot(1, len(charts), position)
+            _draw(axes, chart, WIDTH / len(charts) - 0.5)
+            legend = axes.get_legend()
+            names = axes.get_yticklabels() if chart.y_names else []
+            for text in (axes.xaxis.label, axes.yaxis.label, *axes.texts, *names, *(legend.texts if legend else ())):
+                text.set_parse_math(False)  # a $ in a name is no formula
+        figure.savefig(content := io.BytesIO(), format="png")
+    return content.getvalue(), height

@@ -1,0 +1,66 @@
+"""Whether a result meets its target."""
+
+from typing import Literal, NamedTuple
+
+from scipy.special import ndtr
+
+from solver.project.analyses import Analysis, Fragility
+from solver.project.project import Project
+from solver.project.results import Result
+from solver.project.targets import TARGETS, Basis, Target
+from solver.structure.frame import Frame
+
+_PERIODS = {"1 year": "one year", "50 years": "fifty years", "earthquake": "a given earthquake"}
+
+
+class Verdict(NamedTuple):
+    outcome: Literal["met", "not met", "undecided"]
+    text: str
+    warning: str = ""
+
+
+def target_of(analysis: Analysis) -> Target | None:
+    if analysis.target == "own":
+        return Target("your own", analysis.target_beta, "unstated")
+    return TARGETS[analysis.target] if analysis.target else None
+
+
+def basis_of(project: Project) -> Basis:
+    """Unless the user says otherwise, a frame's earthquake is taken to happen."""
+    frame = project.structure
+    if project.basis != "unstated" or not isinstance(frame, Frame):
+        return project.basis
+    is_shaken = frame.procedure.kind == "time_history" and (frame.procedure.motion_x or frame.procedure.motion_z)
+    return "earthquake" if frame.has_n2_target or is_shaken else "unstated"
+
+
+def _mismatch(basis: Basis, target: Target) -> str:
+    if target.basis in ("unstated", basis):
+        return ""
+    if basis == "unstated":
+        return f"The target is for {_PERIODS[target.basis]}. Say on the Project page what this Pf refers to."
+    advice = (
+        "Compare it with a target given an earthquake, or use fragility curves with a hazard curve."
+        if basis == "earthquake"
+        else "Choose a target for the same period."
+    )
+    return f"This Pf is for {_PERIODS[basis]}, but the target is for {_PERIODS[target.basis]}. They do not compare. {advice}"
+
+
+def verdict(project: Project, result: Result) -> Verdict | None:
+    """By the analysis's present target, which can change without a new run. An interval decides, never the estimate."""
+    analysis = next((it for it in project.analyses if it.id == result.analysis.id), result.analysis)
+    target, interval, basis = target_of(analysis), result.interval, basis_of(project)
+    has_figure = result.status == "upper_bound" or (result.status == "completed" and result.failure_probability)
+    if target is None or not has_figure or not project.is_current(result):
+        return None
+    if isinstance(analysis, Fragility) and result.variation and (annual := result.variation.curves[0].annual):
+        interval, basis = (annual.interval, "1 year") if target.basis == "1 year" else (interval, "50 years")
+    allowed, words = ndtr(-target.beta), f"Target β = {target.beta:.3g} ({target.title})"
+    if (warning := _mismatch(basis, target)) and basis != "unstated":
+        return Verdict("undecided", f"{words}: undecided, since it is of another kind.", warning)
+    if interval is None or interval[0] <= allowed < interval[1]:
+        cause = "the interval straddles it. Ask for more precision" if interval else "this answer has no interval"
+        return Verdict("undecided", f"{words}: undecided, since {cause}.", warning)
+    outcome: Literal["met", "not met"] = "met" if interval[1] <= allowed else "not met"
+    return Verdict(outcome, f"{words}: {outcome}.", warning)

@@ -1,0 +1,79 @@
+"""The report as an editable Word document, by python-docx."""
+
+import io
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Mm, Pt, RGBColor
+
+from solver.report.charts import LIGHT, Table
+from solver.report.document import Heading, Notice, Report
+from solver.report.layout import Picture, column_shares, printable, with_pictures
+from solver.report.pictures import WIDTH
+
+
+def _element(name: str, **attributes: str) -> Any:
+    return OxmlElement(f"w:{name}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+
+
+def _add_table(document: Any, table: Table, shares: list[float] | None = None) -> None:
+    added, shares = document.add_table(0, len(table.titles), "Light List Accent 1"), shares or column_shares(table)
+    added.autofit = False
+    for column, share in zip(added.columns, shares, strict=True):
+        column.width = Inches(WIDTH * share)
+    style = document.styles["Cell"].style_id  # by its id: python-docx would search all styles for every cell
+    for texts in (table.titles, *table.rows):
+        for position, (cell, text) in enumerate(zip(added.add_row().cells, texts, strict=True)):
+            paragraph = cell.paragraphs[0]
+            paragraph.add_run(printable(text))
+            paragraph._p.style = style
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if position >= table.text_columns else None
+    added.rows[0]._tr.get_or_add_trPr().append(_element("tblHeader"))
+    document.add_paragraph(style="Cell")
+
+
+def _prepared(report: Report) -> Any:
+    document = docx.Document()
+    page, properties = document.sections[0], document.core_properties
+    page.page_width, page.page_height, page.top_margin, page.bottom_margin = Mm(210), Mm(297), Mm(18), Mm(20)
+    page.left_margin = page.right_margin = (Mm(210) - Inches(WIDTH)) // 2
+    properties.title, properties.author, properties.comments = printable(report.title)[:250], "", ""
+    normal, cell = document.styles["Normal"], document.styles.add_style("Cell", 1)
+    normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Calibri", Pt(10), Pt(5)
+    cell.font.name, cell.font.size, cell.paragraph_format.space_after = "Calibri", Pt(8.5), Pt(0)
+    footer = page.footer.paragraphs[0]
+    footer.add_run(f"{report.footer}, page ")
+    footer._p.append(_element("fldSimple", instr="PAGE"))
+    return document
+
+
+def word_of(report: Report) -> bytes:
+    document = _prepared(report)
+    if report.logo:
+        logo = document.add_picture(io.BytesIO(report.logo))
+        scale = min(Pt(150) / logo.width, Pt(48) / logo.height)
+        logo.width, logo.height = int(scale * logo.width), int(scale * logo.height)
+        document.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    document.add_heading(printable(report.title), 0)
+    rows = [(name, value, "Signature:" * (name in ("Engineer", "Checker"))) for name, value in report.fields]
+    _add_table(document, Table(("Reliability calculation", "", ""), rows, 3), [0.25, 0.4, 0.35])
+    for block in with_pictures(report.blocks):
+        if isinstance(block, Heading):
+            document.add_heading(printable(block.text), block.level)
+        elif isinstance(block, Notice):
+            run = document.add_paragraph().add_run("Warning: " * block.is_warning + printable(block.text))
+            run.bold, run.font.color.rgb = (
+                True,
+                RGBColor.from_string(LIGHT["warning" if block.is_warning else "text"][1:]),
+            )
+        elif isinstance(block, Picture):
+            document.add_picture(io.BytesIO(block.png), Inches(WIDTH))
+        elif isinstance(block, Table):
+            _add_table(document, block)
+        else:
+            document.add_paragraph(printable(block))
+    document.save(content := io.BytesIO())
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""Recorded ground motions, read from files."""

@@ -1,0 +1,1 @@
+"""Which variables a response depends on."""

@@ -1,0 +1,43 @@
+"""Gradient-boosted trees, by XGBoost. They are kept in its own data format, which holds no code."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from solver.surrogates.learner import Learner, Pairs, Range, Weights
+from solver.values import Array
+
+
+@lru_cache(maxsize=8)
+def _booster(trees: bytes) -> Any:
+    import xgboost
+
+    return xgboost.Booster(model_file=bytearray(trees))
+
+
+class Boosting(Learner):
+    particles = {"quick": 8, "paper": 50}
+
+    def ranges(self, preset: str, features: int) -> list[Range]:
+        """The paper's least split loss stops the trees before they reach the tails, so the quick preset goes lower."""
+        is_paper = preset == "paper"
+        return [
+            Range("depth", 1, 12 if is_paper else 6),
+            Range("rate", 0.01, 0.5, True),
+            Range("rounds", 20 if is_paper else 300, 1000),
+            Range("split loss", 0.5 if is_paper else 1e-4, 5, True),
+            Range("L2", 1, 5),
+        ]
+
+    def fit(self, settings: Array, training: Pairs, validation: Pairs) -> Weights:
+        import xgboost
+
+        depth, rate, rounds, split_loss, penalty = settings.tolist()
+        options = {"max_depth": round(depth), "eta": rate, "gamma": split_loss, "lambda": penalty, "nthread": 1}
+        # Fine bins, or the whole tail of an input would be one.
+        found = xgboost.train(options | {"max_bin": 1024}, xgboost.DMatrix(*training.joined(validation)), round(rounds))
+        return {"trees": np.frombuffer(found.save_raw("ubj"), dtype=np.uint8)}
+
+    def predict(self, weights: Weights, x: Array) -> Array:
+        return _booster(weights["trees"].tobytes()).inplace_predict(x).astype(float)

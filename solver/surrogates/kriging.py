@@ -1,0 +1,60 @@
+"""Kriging: a linear trend, and a Gaussian process with a Matérn 5/2 kernel that scikit-learn fits."""
+
+import warnings
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky, solve_triangular
+
+from solver.surrogates.learner import Learner, Pairs, Weights, squared_distances
+from solver.values import Array
+
+MOST_RUNS = 3000  # the work grows with their cube
+_MOST_FOR_LENGTHS = 400
+
+
+def _correlations(x: Array, centres: Array) -> Array:
+    """Of points already divided by their lengths."""
+    distances = np.sqrt(5 * squared_distances(x, centres))
+    return (1 + distances + distances**2 / 3) * np.exp(-distances)
+
+
+def _likeliest(x: Array, y: Array, start: Array) -> Array:
+    """The logarithms of the variance, the lengths and the noise."""
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+
+    lengths = Matern(np.full(x.shape[1], 3.0), (0.2, 300), nu=2.5)
+    kernel = ConstantKernel(1, (1e-3, 1e4)) * lengths + WhiteKernel(1e-4, (1e-8, 1))
+    count = min(_MOST_FOR_LENGTHS, int((2e7 / x.shape[1]) ** 0.5))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a length at its bound only means that an input hardly matters
+        process = GaussianProcessRegressor(kernel.clone_with_theta(start) if start.size else kernel)
+        return process.fit(x[-count:], y[-count:]).kernel_.theta
+
+
+class Kriging(Learner):
+    def fit(self, settings: Array, training: Pairs, validation: Pairs) -> Weights:
+        """`settings` may be an earlier fit's `theta`, to start from."""
+        x, y = training.joined(validation).first(MOST_RUNS)
+        design = np.column_stack([x, np.ones(y.size)])
+        trend = np.linalg.solve(design.T @ design + 1e-6 * np.eye(design.shape[1]), y @ design)
+        residual = y - design @ trend
+        scale = max(float(residual.std()), 1e-9)
+        theta = _likeliest(x, residual / scale, settings)
+        weights = {"theta": theta, "centres": x / np.exp(theta[1:-1]), "trend": trend, "scale": np.array([scale])}
+        return weights | {"duals": cho_solve((self.factor(weights), True), residual)}
+
+    @staticmethod
+    def factor(weights: Weights) -> Array:
+        centres, theta = weights["centres"], weights["theta"]
+        noise = np.exp(theta[-1] - theta[0]) + 1e-12 * len(centres)
+        return cholesky(_correlations(centres, centres) + noise * np.eye(len(centres)), lower=True)
+
+    def predict(self, weights: Weights, x: Array) -> Array:
+        near = _correlations(x / np.exp(weights["theta"][1:-1]), weights["centres"])
+        return near @ weights["duals"] + x @ weights["trend"][:-1] + weights["trend"][-1]
+
+    def deviation(self, weights: Weights, factor: Array, x: Array) -> Array:
+        near = _correlations(x / np.exp(weights["theta"][1:-1]), weights["centres"])
+        explained = (solve_triangular(factor, near.T, lower=True, check_finite=False) ** 2).sum(axis=0)
+        return weights["scale"] * np.sqrt(np.exp(weights["theta"][0]) * np.maximum(1 - explained, 0))

@@ -1,0 +1,67 @@
+"""What the regression surrogates share. They see standardised inputs (run, feature) and one standardised output."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.values import Array
+
+Weights = dict[str, Array]
+
+
+class Pairs(NamedTuple):
+    x: Array
+    y: Array
+
+    def joined(self, other: "Pairs") -> "Pairs":
+        return Pairs(np.vstack([self.x, other.x]), np.concatenate([self.y, other.y]))
+
+    def first(self, count: int) -> "Pairs":
+        return Pairs(self.x[:count], self.y[:count])
+
+
+class Range(NamedTuple):
+    """Of one setting that the swarm tunes."""
+
+    name: str
+    low: float
+    high: float
+    logarithmic: bool = False
+
+    def at(self, share: float) -> float:
+        if self.logarithmic:
+            return float(self.low * (self.high / self.low) ** share)
+        return self.low + (self.high - self.low) * share
+
+
+def r_squared(true: Array, predicted: Array) -> float:
+    """A constant that is predicted as such scores 1."""
+    error, spread = float(np.mean((predicted - true) ** 2)), float(np.var(true))
+    noise = 1e-24 * float(np.mean(true**2)) + 1e-300
+    return max(1 - error / max(spread, noise), -1e6) if error > noise else 1.0
+
+
+def squared_distances(x: Array, centres: Array) -> Array:
+    distances = x @ (-2 * centres.T)
+    distances += (x**2).sum(axis=1)[:, None]
+    distances += (centres**2).sum(axis=1)
+    return np.maximum(distances, 0, out=distances)
+
+
+class Learner:
+    particles = {"quick": 8, "paper": 30}
+    iterations = {"quick": 8, "paper": 50}
+    particles_per_task = 1
+
+    def ranges(self, preset: str, features: int) -> list[Range]:
+        return []
+
+    def fit(self, settings: Array, training: Pairs, validation: Pairs) -> Weights:
+        raise NotImplementedError
+
+    def predict(self, weights: Weights, x: Array) -> Array:
+        raise NotImplementedError
+
+    def score(self, settings: Array, training: Pairs, validation: Pairs) -> float:
+        """A particle's fitness."""
+        return r_squared(validation.y, self.predict(self.fit(settings, training, validation.first(0)), validation.x))

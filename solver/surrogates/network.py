@@ -1,0 +1,99 @@
+"""The CNN-LSTM of Zhang and Hu, and the plain LSTM. Only worker processes import this, and with it torch.
+
+Loads are (run, instant, channel), facts (run, fact) and histories (run, instant, output), all standardised.
+"""
+
+import math
+
+import numpy as np
+import torch
+from torch import nn
+
+from solver.project.surrogates import Surrogate
+from solver.values import Array
+
+State = dict[str, Array]
+_DEVICE = "cuda" if torch.cuda.is_available() else "cpu"
+_MOMENTS = ("step", "exp_avg", "exp_avg_sq")
+
+
+class Network(nn.Module):
+    """The convolutions halve the steps, so the LSTM gives two instants at each."""
+
+    def __init__(self, options: Surrogate, channels: int, facts: int, outputs: int) -> None:
+        super().__init__()
+        filters, self._pool = options.filters, 2 if options.kind == "cnn_lstm" else 1
+        self.convolutions = None
+        if options.kind == "cnn_lstm":
+            layers = (nn.Conv1d(channels, filters, 3, padding=1), nn.Conv1d(filters, filters, 3, padding=1))
+            self.convolutions = nn.Sequential(layers[0], nn.ReLU(), layers[1], nn.ReLU(), nn.MaxPool1d(2))
+        width = self._pool * channels + (filters + facts if self.convolutions else 0)
+        self.memory = nn.LSTM(width, options.units, batch_first=True)
+        self.head = nn.Linear(options.units, self._pool * outputs)
+
+    def forward(self, loads: torch.Tensor, facts: torch.Tensor) -> torch.Tensor:
+        runs, instants, _ = loads.shape
+        loads = nn.functional.pad(loads, (0, 0, 0, -instants % self._pool))
+        steps = loads.reshape(runs, loads.shape[1] // self._pool, -1)
+        if self.convolutions:
+            features = self.convolutions(loads.transpose(1, 2)).transpose(1, 2)
+            steps = torch.cat([steps, features, facts[:, None].expand(-1, steps.shape[1], -1)], dim=2)
+        return self.head(self.memory(steps)[0]).reshape(runs, loads.shape[1], -1)[:, :instants]
+
+
+def _tensor(array: Array) -> torch.Tensor:
+    return torch.tensor(array, dtype=torch.float32, device=_DEVICE)
+
+
+def _loss(predicted: torch.Tensor, true: torch.Tensor) -> torch.Tensor:
+    """The mean squared error, but linear beyond one standard deviation: a run near collapse would drown the rest."""
+    return 2 * nn.functional.huber_loss(predicted, true)
+
+
+def _built(options: Surrogate, state: State, loads: Array, facts: Array, outputs: int) -> Network:
+    network = Network(options, loads.shape[2], facts.shape[1], outputs).to(_DEVICE)
+    if state:
+        network.load_state_dict({name: _tensor(state[name]) for name in network.state_dict()})
+    return network
+
+
+def predict(options: Surrogate, state: State, loads: Array, facts: Array, outputs: int) -> Array:
+    with torch.no_grad():
+        return _built(options, state, loads, facts, outputs)(_tensor(loads), _tensor(facts)).cpu().numpy()
+
+
+def train(
+    options: Surrogate,
+    state: State,
+    data: tuple[Array, Array, Array],
+    rows: tuple[Array, Array],
+    epochs: range,
+    total: int,
+    seed: int,
+) -> tuple[State, list[tuple[float, float]]]:
+    """Some of `total` epochs, going on from `state`. `rows` are the training and the test runs.
+
+    Adam's rate falls to zero along a cosine: at a constant rate, the last epoch's weights are a matter of luck.
+    """
+    torch.manual_seed(seed)
+    torch.set_flush_denormal(True)  # fading gradients would otherwise slow the processor several times
+    network = _built(options, state, data[0], data[1], data[2].shape[2])
+    optimiser, named = torch.optim.Adam(network.parameters()), dict(network.named_parameters())
+    for name, weights in named.items() if epochs.start else ():
+        optimiser.state[weights] = {key: _tensor(state[f"{key}/{name}"]) for key in _MOMENTS}
+        optimiser.state[weights]["step"] = optimiser.state[weights]["step"].cpu()
+    (loads, facts, targets), (training, test), losses = map(_tensor, data), rows, []
+    for epoch in epochs:
+        optimiser.param_groups[0]["lr"] = options.learning_rate * (1 + math.cos(math.pi * epoch / total)) / 2
+        order, mean = np.random.default_rng([seed, epoch]).permutation(training), 0.0
+        for batch in np.array_split(order, -(-order.size // options.batch_size)):
+            loss = _loss(network(loads[batch], facts[batch]), targets[batch])
+            optimiser.zero_grad()
+            loss.backward()
+            nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+            optimiser.step()
+            mean += loss.item() * batch.size / order.size
+        with torch.no_grad():
+            losses.append((mean, _loss(network(loads[test], facts[test]), targets[test]).item()))
+    moments = {f"{key}/{name}": optimiser.state[it][key] for name, it in named.items() for key in _MOMENTS}
+    return {name: it.detach().cpu().numpy() for name, it in (named | moments).items()}, losses

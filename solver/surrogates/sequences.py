@@ -1,0 +1,179 @@
+"""Surrogates of whole response histories. The networks run in worker processes; this side never loads torch."""
+
+import io
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver.engines.models import Model
+from solver.errors import InputError
+from solver.execution.evaluator import Evaluation
+from solver.execution.pool import Pool, answers
+from solver.folders import cache_folder
+from solver.project.atomic import write_atomically
+from solver.project.details import Training
+from solver.project.sample_files import read_arrays
+from solver.project.surrogates import Surrogate
+from solver.seismic.histories import history_values
+from solver.structure.frame import Frame
+from solver.structure.loading import Procedure
+from solver.surrogates.tail import Tail
+from solver.surrogates.task import Runs, Task, Trained, held_out, prefixed, scaling, scores, under
+from solver.values import Array, Mask
+
+TAIL_SIZE = 2000
+_FREQUENCIES = 8
+_MOST_CHANNELS = 8  # of one load, for the steps between two instants
+_EPOCHS_PER_TASK, _RUNS_PER_TASK = 5, 128
+
+
+class Worker:
+    """In a worker process: makes the network's inputs from the variables, and trains or applies it."""
+
+    def __init__(self, model: Model, options: Surrogate, variables: tuple[str, ...]) -> None:
+        assert isinstance(model.structure, Frame)
+        self._frame, self._options, self._outputs = model.structure, options, len(model.tracked)
+        self._variables = variables if options.uses_variables else ()
+        self._modal = None
+        if options.uses_frequencies and options.kind == "cnn_lstm":
+            procedure = Procedure(kind="modal", modes=_FREQUENCIES, mass_factor=self._frame.procedure.mass_factor)
+            frame = self._frame.changed(procedure=procedure)
+            self._modal = replace(
+                model, structure=frame, engine="builtin", responses=tuple(frame.frequency_names), tracked=()
+            )
+            self._solver = self._modal.evaluator()
+
+    def __call__(self, command: str, *arguments: Any) -> Any:
+        from solver.surrogates import network
+
+        if command == "train":
+            return network.train(self._options, *arguments)
+        if command == "inputs":
+            return self._inputs(*arguments)
+        arrays, values, count = arguments
+        loads, facts = standardised(arrays, *self._inputs(values, count))
+        found = network.predict(self._options, under("model/", arrays), loads, facts, self._outputs)
+        return arrays["scaling/outputs"][0] + arrays["scaling/outputs"][1] * found
+
+    def _frequencies(self, values: Mapping[str, Array], count: int) -> list[Array]:
+        if self._modal is None:
+            return []
+        size = count if self._modal.structure.names_used() else 1  # one solution serves a frame that is not random
+        found = self._solver.solve({name: values[name][:size] for name in self._modal.means}, size).responses
+        return [np.nan_to_num(found[name]) + np.zeros(count) for name in self._modal.responses]
+
+    def _inputs(self, values: Mapping[str, Array], count: int) -> tuple[Array, Array]:
+        instants = self._frame.procedure.instants
+        lags = np.unique(np.linspace(0, instants[1] - 1, _MOST_CHANNELS).round().astype(int))
+        steps = np.maximum(instants - lags[:, None], 0)
+        histories = (history_values(self._frame, it, values) + np.zeros(count) for it in self._frame.acting_histories)
+        facts = [*self._frequencies(values, count), *(values[name] for name in self._variables)]
+        return np.nan_to_num(np.vstack([it[steps] for it in histories]).T), np.reshape(facts, (len(facts), count)).T
+
+
+def standardised(arrays: Mapping[str, Array], loads: Array, facts: Array) -> tuple[Array, Array]:
+    (load_mean, load_std), (fact_mean, fact_std) = arrays["scaling/loads"], arrays["scaling/facts"]
+    return ((loads - load_mean) / load_std).astype(np.float32), ((facts - fact_mean) / fact_std).astype(np.float32)
+
+
+def _in_parts(pool: Pool, values: Mapping[str, Array], count: int, *head: Any) -> list[Any]:
+    starts = range(0, count, _RUNS_PER_TASK)
+    parts = ({name: it[..., start : start + _RUNS_PER_TASK] for name, it in values.items()} for start in starts)
+    return answers(
+        pool, [(*head, part, min(_RUNS_PER_TASK, count - at)) for part, at in zip(parts, starts, strict=True)]
+    )
+
+
+class Sequences:
+    """An evaluator: each response is the peak of its predicted history."""
+
+    batch_size = 16 * _RUNS_PER_TASK
+
+    def __init__(self, task: Task, pool: Pool, arrays: Mapping[str, Array]) -> None:
+        self._task, self._pool = task, pool
+        self._arrays = {name: it for name, it in arrays.items() if name.startswith(("model/", "scaling/"))}
+
+    def histories(self, values: Mapping[str, Array], count: int) -> Array:
+        """(output, instant, run)."""
+        return np.concatenate(_in_parts(self._pool, values, count, "predict", self._arrays)).T
+
+    def evaluate(self, values: Mapping[str, Array], count: int) -> Evaluation:
+        return self._task.evaluation(np.abs(self.histories(values, count)).max(axis=1))
+
+
+def _keep(path: Path, arrays: dict[str, Array]) -> None:
+    """Where no checkpoint can be written, training goes on without."""
+    content = io.BytesIO()
+    np.savez(content, allow_pickle=False, **arrays)
+    with suppress(OSError, InputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content.getvalue())
+
+
+class _Trainer:
+    def __init__(self, task: Task, pool: Pool) -> None:
+        self._task, self._pool = task, pool
+        self.arrays: dict[str, Array] = {}
+        self.losses: list[list[float]] = []
+        self.checkpoints: list[Path] = []
+
+    def _data(self, runs: Runs, seen: Mask) -> tuple[Array, Array, Array]:
+        assert runs.histories is not None
+        parts = _in_parts(self._pool, runs.values, len(runs), "inputs")
+        (loads, facts), targets = map(np.concatenate, zip(*parts, strict=True)), np.nan_to_num(runs.histories.T)
+        for name, it in () if self.arrays else (("loads", loads), ("facts", facts), ("outputs", targets)):
+            self.arrays[f"scaling/{name}"] = scaling(np.concatenate(it[seen]) if it.ndim == 3 else it[seen])
+        mean, std = self.arrays["scaling/outputs"]
+        return *standardised(self.arrays, loads, facts), ((targets - mean) / std).astype(np.float32)
+
+    def train(self, runs: Runs, is_test: Mask, epochs: int, caption: str, record: Callable[..., Training]) -> None:
+        """A cancelled training goes on from its checkpoint, to the very same weights."""
+        task, seen = self._task, runs.solved & ~is_test
+        task.truth.run.plan(caption)
+        data, rows = self._data(runs, seen), (np.flatnonzero(seen), np.flatnonzero(is_test))
+        self.checkpoints.append(cache_folder() / "training" / f"{task.key}-{len(self.checkpoints)}.npz")
+        state = read_arrays(self.checkpoints[-1]) or under("model/", self.arrays)
+        losses = state.pop("losses", np.empty(0)).tolist()
+        while len(losses) < epochs:
+            some = range(len(losses), min(len(losses) + _EPOCHS_PER_TASK, epochs))
+            ((state, more),) = answers(self._pool, [("train", state, data, rows, some, epochs, task.seed)])
+            if not np.isfinite(more).all():
+                raise InputError("Training diverged. Lower the learning rate under the expert options.")
+            _keep(self.checkpoints[-1], state | {"losses": np.array(losses := losses + more)})
+            task.show(record(losses=self.losses + losses), len(losses) / epochs)
+        self.losses += losses
+        self.arrays |= prefixed("model/", {name: it for name, it in state.items() if "/" not in name})
+
+
+def train_sequences(task: Task, pool: Pool, times: Array, *, retrain: bool) -> Trained:
+    options, trainer, runs = task.options, _Trainer(task, pool), task.planned_runs()
+    is_test = held_out(runs)
+
+    def record(**fields: Any) -> Training:
+        return task.record(runs, **fields)
+
+    trainer.train(runs, is_test, options.epochs, f"Training the {options.title}.", record)
+    if retrain and options.retraining_runs:
+        task.truth.run.activity("Looking for failures on the network.")
+        tail = Tail.of(task.problem_on(Sequences(task, pool, trainer.arrays)), TAIL_SIZE, task.rng(4))
+        # The last levels: the failures, and twice as much probability on the safe side.
+        deepest = max(np.searchsorted(np.cumsum(tail.weights), 3 * tail.probability()), options.retraining_runs)
+        chosen = task.rng(5).permutation(min(deepest, tail.g.size))[: options.retraining_runs]
+        runs = runs.joined(task.run_at(tail.u[:, chosen], "Model runs near failure."))
+        is_test = np.pad(is_test, (0, chosen.size))
+        trainer.train(runs, is_test, -(-options.epochs // 2), "Retraining with the runs near failure.", record)
+    for path in trainer.checkpoints:
+        with suppress(OSError):
+            path.unlink()
+    assert runs.histories is not None
+    histories = Sequences(task, pool, trainer.arrays).histories(runs.values, len(runs))
+    peaks, shown = np.abs(histories).max(axis=1), np.flatnonzero(is_test)[:100]
+    found = scores([f"{name}, history" for name in task.outputs], runs.histories, histories, runs.solved, is_test)
+    found += scores(list(task.outputs), runs.outputs, peaks, runs.solved, is_test)
+    tested = {"times": times, "true": runs.histories[..., shown], "predicted": histories[..., shown].astype(np.float32)}
+    arrays = trainer.arrays | task.run_arrays(runs, peaks, is_test) | prefixed("tested/", tested)
+    return Trained(record(scores=found, losses=trainer.losses), arrays)

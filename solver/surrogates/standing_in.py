@@ -1,0 +1,121 @@
+"""A method on a surrogate: train it or find it trained, run the method, and judge the answer by true runs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
+
+import numpy as np
+
+from solver.engines.models import Model
+from solver.execution.batches import InProcess
+from solver.execution.evaluator import Evaluator
+from solver.execution.processes import WorkerPool, available_cores
+from solver.project.analyses import Analysis, Sobol
+from solver.project.details import Training
+from solver.project.project import Project
+from solver.project.results import Estimate, Result
+from solver.project.shown_units import margin_unit, units_in_use
+from solver.reliability.problem import Problem
+from solver.structure.external import External
+from solver.structure.frame import Frame
+from solver.surrogates.active import is_settled, train_actively
+from solver.surrogates.regression import Regression, train_regression
+from solver.surrogates.sequences import TAIL_SIZE, Sequences, Worker, train_sequences
+from solver.surrogates.tail import Tail
+from solver.surrogates.task import Task, Trained
+from solver.surrogates.trust import Judge, poor_fit, unreliable
+
+_OWN_ARRAYS = ("model/", "lesson", "scaling/", "design/", "runs/", "tested/")
+_REGRESSION_TAIL_SIZE = 10_000
+
+
+def task_of(project: Project, analysis: Analysis, truth: Problem, workers: int | None = None) -> Task:
+    options, states, structure = analysis.surrogate, truth.event.limit_states, project.structure
+    assert options is not None
+    units = units_in_use(project, states)
+    responses = {name: units[name] for name in sorted(units) if name in project.response_dimensions}
+    used = structure.names_used() if structure and responses else units.keys()
+    random = [it.name for it in project.variables if it.is_random]
+    features = [name for name in random if name in used] or random
+    features = [name for name in features if name in options.features and options.uses("features")] or features
+    # A surrogate of responses serves any limit, unless the limit chose its runs.
+    follows_limit = not responses or options.kind == "active" or options.retraining_runs
+    key = project.digest(
+        options.model_dump(mode="json", exclude={"check_samples", "corrected"}, exclude_defaults=True),
+        *(list(responses), analysis.seed, analysis.engine, str(truth.event) if follows_limit else ""),
+        without=() if follows_limit else ("limit_states", "systems"),
+    )
+    return Task(
+        truth,
+        options,
+        key,
+        analysis.seed,
+        workers or available_cores(),
+        tuple(features),
+        responses or {state.name: margin_unit(project, state).symbol for state in states},
+        are_margins=not responses,
+        table=structure if isinstance(structure, External) and responses else None,
+    )
+
+
+def saved_surrogate(results: Sequence[Result], key: str) -> Trained | None:
+    for result in results:
+        if result.training and result.training.key == key and "runs/true" in result.arrays:
+            arrays = {name: it for name, it in result.arrays.items() if name.startswith(_OWN_ARRAYS)}
+            return Trained(result.training.changed(trust=None), arrays)
+    return None
+
+
+@contextmanager
+def surrogate_of(
+    task: Task, model: Model | None, saved: Trained | None = None, *, retrain: bool = True
+) -> Iterator[tuple[Trained, Evaluator]]:
+    cancelled = task.truth.run.cancelled
+    if not task.options.predicts_histories:
+        trained = saved or (train_actively if task.options.kind == "active" else train_regression)(task)
+        yield trained, InProcess(Regression(task, trained.arrays), cancelled)
+        return
+    assert model is not None and isinstance(model.structure, Frame)
+    job = partial(Worker, model, task.options, tuple(name for name in task.features if name in model.means))
+    with closing(WorkerPool(job, task.workers, cancelled, patient=True)) as pool:
+        times = model.structure.procedure.instants * model.structure.procedure.time_step
+        trained = saved or train_sequences(task, pool, times, retrain=retrain)
+        yield trained, Sequences(task, pool, trained.arrays)
+
+
+def _with_lesson_probabilities(task: Task, trained: Trained, tail: Tail) -> Training:
+    """Pf by each model of the learning curve, all on the same points."""
+    record, values, lessons = trained.record, task.truth.space.to_physical(tail.u), []
+    for lesson in record.lessons:
+        prefix = f"lesson{lesson.runs}/" if lesson.runs < record.runs else "model/"
+        g = task.truth.g(task.margins(values, Regression(task, trained.arrays, prefix).predict(values)))
+        lessons.append(lesson.changed(probability=min(float(np.sum(tail.weights[g <= 0])), 1)))
+    return record.changed(lessons=lessons)
+
+
+def on_surrogate(
+    project: Project,
+    analysis: Analysis,
+    truth: Problem,
+    model: Model | None,
+    workers: int | None,
+    method: Callable[[Problem], Estimate],
+) -> Estimate:
+    task, has_limit = task_of(project, analysis, truth, workers), not isinstance(analysis, Sobol)
+    options, saved = task.options, saved_surrogate(project.results, task.key)
+    with surrogate_of(task, model, saved, retrain=has_limit) as (trained, evaluator):
+        truth.run.plan(f"{analysis.title} on the surrogate.")
+        estimate, record = method(task.problem_on(evaluator)), trained.record
+        if has_limit:
+            truth.run.activity("Finding points on the surrogate's limit state.")
+            size = TAIL_SIZE if options.predicts_histories else _REGRESSION_TAIL_SIZE
+            tail = Tail.of(task.problem_on(evaluator), size, task.rng(6))
+            record = record if options.kind == "active" else _with_lesson_probabilities(task, trained, tail)
+            estimate = Judge(task, Trained(record, trained.arrays), tail).judged(estimate)
+        else:
+            estimate = estimate.changed(training=record)
+            estimate = unreliable(estimate, faults) if (faults := poor_fit(record)) else estimate
+    if options.kind == "active" and not is_settled(record.lessons[-1]):
+        estimate = estimate.warned(f"Active learning had not settled after {record.runs} runs. Allow it more.")
+    steps = [f"The surrogate was trained earlier, on {record.runs:,} runs, and is used as it was saved."] * bool(saved)
+    return estimate.changed(arrays=estimate.arrays | trained.arrays, steps=[*steps, *estimate.steps])

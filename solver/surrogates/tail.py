@@ -1,0 +1,42 @@
+"""The way down to failure on a cheap model, as weighted points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.project.analyses import Subset
+from solver.reliability.problem import Problem
+from solver.reliability.subset import Descent
+from solver.values import Array
+
+_MOST_LEVELS = 12
+
+
+@dataclass(frozen=True)
+class Tail:
+    """Distinct points by rising g. Their weights sum to one, and are finest near g = 0."""
+
+    u: Array
+    g: Array
+    weights: Array
+    scales: Array
+
+    @classmethod
+    def of(cls, problem: Problem, size: int, rng: np.random.Generator) -> "Tail":
+        descent = Descent(problem, Subset.create(samples_per_level=size, max_levels=_MOST_LEVELS), rng)
+        levels = []
+        for _ in descent.descend():
+            problem.stop_if_cancelled()
+            levels.append(descent.last)
+        parts, above = [], 1.0
+        for population, level in zip(levels, descent.levels, strict=True):
+            own = population.g > level.threshold if population is not levels[-1] else np.ones(size, dtype=bool)
+            parts.append((population.u[:, own], population.g[own], np.full(own.sum(), above / size)))
+            above = level.probability
+        u, g, weights = (np.concatenate(it, axis=-1) for it in zip(*parts, strict=True))
+        _, first, copy_of = np.unique(np.array([g, u[0]]), axis=1, return_index=True, return_inverse=True)
+        return cls(u[:, first], g[first], np.bincount(copy_of.ravel(), weights), descent.scales)
+
+    def probability(self, bound: Array | float = 0.0) -> Array:
+        """P(g <= bound)."""
+        return np.append(0, np.cumsum(self.weights))[np.searchsorted(self.g, bound, side="right")]

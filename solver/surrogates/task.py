@@ -1,0 +1,173 @@
+"""What a surrogate is to learn, and the true runs that it learns from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.execution.evaluator import Evaluation, Evaluator
+from solver.probability.designs import latin_hypercube
+from solver.project.details import Score, Training
+from solver.project.results import Estimate
+from solver.project.surrogates import Surrogate
+from solver.reliability.problem import Batch, Problem
+from solver.structure.external import External
+from solver.surrogates.learner import r_squared
+from solver.values import Array, Mask
+
+TEST_SHARE = 0.2
+_FEWEST_SOLVED = 10
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Runs are the last axis. Outputs are NaN where a run gave no answer."""
+
+    values: dict[str, Array]  # of the inputs
+    outputs: Array
+    histories: Array | None = None  # output, instant, run
+
+    def __len__(self) -> int:
+        return self.outputs.shape[-1]
+
+    @property
+    def solved(self) -> Mask:
+        return np.isfinite(self.outputs).all(axis=0)
+
+    def joined(self, *others: "Runs") -> "Runs":
+        parts, join = (self, *others), partial(np.concatenate, axis=-1)
+        values = {name: join([it.values[name] for it in parts]) for name in self.values}
+        histories = None if self.histories is None else join([it.histories for it in parts])
+        return Runs(values, join([it.outputs for it in parts]), histories)
+
+
+@dataclass(frozen=True)
+class Trained:
+    record: Training
+    arrays: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Task:
+    truth: Problem
+    options: Surrogate
+    key: str
+    seed: int
+    workers: int
+    features: tuple[str, ...]
+    outputs: dict[str, str]  # responses with their units; without a structure, limit states
+    are_margins: bool
+    table: External | None = None
+
+    def rng(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, purpose])
+
+    def evaluation(self, outputs: Array) -> Evaluation:
+        named = dict(zip(self.outputs, outputs, strict=True))
+        return Evaluation(margins=named) if self.are_margins else Evaluation(named)
+
+    def problem_on(self, evaluator: Evaluator) -> Problem:
+        return Problem(self.truth.space, self.truth.event, evaluator, self.truth.run)
+
+    def margins(self, values: Mapping[str, Array], outputs: Array) -> Array:
+        """With these outputs in place of the model's. Nothing is counted."""
+        return (
+            self.problem_on(self.truth.evaluator)
+            .judged(dict(values), self.evaluation(outputs), outputs.shape[1])
+            .margins
+        )
+
+    def inputs(self, values: Mapping[str, Array]) -> Array:
+        """(run, feature)."""
+        return np.transpose([values[name] for name in self.features])
+
+    def _of_batch(self, batch: Batch) -> Runs:
+        responses, histories = batch.evaluation.responses, batch.evaluation.histories
+        return Runs(
+            {name: it for name, it in batch.values.items() if name not in responses},
+            batch.margins if self.are_margins else np.array([responses[name] for name in self.outputs]),
+            np.array([histories[name][0] for name in self.outputs]) if histories else None,
+        )
+
+    def run_at(self, u: Array, caption: str = "") -> Runs:
+        truth, size = self.truth, self.truth.evaluator.batch_size
+        if caption:
+            truth.begin_phase(caption, u.shape[1])
+        parts = []
+        for start in range(0, u.shape[1], size):
+            parts.append(self._of_batch(truth.solve(u[:, start : start + size])))
+            truth.report()
+        return Runs.joined(*parts)
+
+    def planned_runs(self) -> Runs:
+        """A Latin hypercube; or the imported table, shuffled, with the variables that it lacks drawn at random."""
+        count = self.table.count if self.table else self.options.runs
+        u = latin_hypercube(self.truth.dimension, count, self.rng(0))
+        if self.table is None:
+            runs = self.run_at(u, "Model runs for training.")
+        else:
+            order = self.rng(1).permutation(count)
+            given = {it.name: it.values[order] for it in (*self.table.inputs, *self.table.responses)}
+            values = self.truth.space.to_physical(u)
+            runs = Runs(
+                {name: given.get(name, it) for name, it in values.items()}, np.array([given[it] for it in self.outputs])
+            )
+            self.truth.judged(
+                runs.values,
+                Evaluation(self.evaluation(runs.outputs).responses, {"the table has no answer": ~runs.solved}),
+                count,
+            )
+        return require_enough(runs)
+
+    def record(self, runs: Runs, **fields: Any) -> Training:
+        counts = {"runs": len(runs), "unsolved": int((~runs.solved).sum())}
+        return Training(key=self.key, features=self.features, outputs=self.outputs, **counts, **fields)
+
+    def show(self, record: Training, share: float) -> None:
+        self.truth.stop_if_cancelled()
+        self.truth.run.report(lambda: Estimate(status="running", training=record), share)
+
+    def run_arrays(self, runs: Runs, predicted: Array, is_test: Mask) -> dict[str, Array]:
+        names = self.truth.space.variables
+        values = np.reshape([runs.values[name] for name in names], (len(names), len(runs)))
+        return {"runs/values": values, "runs/true": runs.outputs, "runs/predicted": predicted, "runs/is_test": is_test}
+
+
+def require_enough(runs: Runs) -> Runs:
+    if (solved := runs.solved.sum()) < _FEWEST_SOLVED:
+        raise InputError(f"Only {solved} of the {len(runs):,} training runs gave an answer. Check the model.")
+    return runs
+
+
+def held_out(runs: Runs) -> Mask:
+    """The last fifth of the solved runs, which neither tuning nor training sees."""
+    solved = runs.solved
+    return solved & (np.cumsum(solved) > (1 - TEST_SHARE) * solved.sum())
+
+
+def scores(names: Sequence[str], true: Array, predicted: Array, solved: Mask, is_test: Mask) -> list[Score]:
+    found = []
+    for name, exact, guess in zip(names, true, predicted, strict=True):
+        for runs, chosen in (("training", solved & ~is_test), ("test", is_test)):
+            if chosen.any():
+                error = (guess[..., chosen] - exact[..., chosen]).astype(float)
+                r2 = r_squared(exact[..., chosen], guess[..., chosen])
+                found.append(Score(output=name, runs=runs, mse=np.mean(error**2), mae=np.abs(error).mean(), r2=r2))
+    return found
+
+
+def scaling(rows: Array) -> Array:
+    """The mean and the standard deviation of each column. A constant one is scaled to zero."""
+    mean, std = rows.mean(axis=0), rows.std(axis=0)
+    return np.array([mean, np.where(std > 1e-12 * np.abs(mean), std, np.maximum(np.abs(mean), 1e-300))])
+
+
+def under(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {name.removeprefix(prefix): it for name, it in arrays.items() if name.startswith(prefix)}
+
+
+def prefixed(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {prefix + name: it for name, it in arrays.items()}

@@ -1,0 +1,160 @@
+"""How far a surrogate's Pf can be trusted, from true runs where it says g = 0.
+
+If the true g there is higher by e, the true Pf is the surrogate's P(g <= -e). The mean of that over the runs,
+divided by the surrogate's Pf, is the ratio by which the interval is widened or Pf corrected.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import stdtrit
+
+from solver.project.details import Training, Trust
+from solver.project.results import Estimate
+from solver.reliability.intervals import binomial_interval
+from solver.surrogates.tail import Tail
+from solver.surrogates.task import Task, Trained
+from solver.values import Array
+
+POOR_R2 = 0.9
+_BIASED, _HOPELESS, _VAGUE = 1.25, 10, 4  # factors on Pf; the last across its interval
+_MUCH_OUTSIDE = 0.3
+_FEWEST_FAILED_RUNS = 3
+_ADVICE = "Train on more runs, or use active learning or the model itself."
+
+
+class Judge:
+    def __init__(self, task: Task, trained: Trained, tail: Tail) -> None:
+        self._task, self._record, self._tail, arrays = task, trained.record, tail, trained.arrays
+        self._values = dict(zip(task.truth.space.variables, arrays["runs/values"], strict=True))
+        self._true, self._predicted = (self._g(self._values, arrays[f"runs/{it}"]) for it in ("true", "predicted"))
+        self._is_test = arrays["runs/is_test"]
+        self.trust = self._checked()
+
+    def _g(self, values: dict[str, Array], outputs: Array) -> Array:
+        return self._task.truth.g(self._task.margins(values, outputs), self._tail.scales)
+
+    def _near_limit(self) -> tuple[Array, Array]:
+        """g by the surrogate and by the model, at points that it was not trained on."""
+        task, tail = self._task, self._tail
+        if task.table:
+            rows = np.flatnonzero(self._is_test)
+            rows = rows[
+                np.argsort(np.abs(self._predicted[rows]))[: min(task.options.check_runs, max(rows.size // 4, 2))]
+            ]
+            return self._predicted[rows], self._true[rows]
+        rows = np.argsort(np.abs(tail.g), kind="stable")[: task.options.check_runs]
+        with task.truth.exploring():
+            runs = task.run_at(tail.u[:, rows], "Checking the surrogate near the limit state.")
+        return tail.g[rows], self._g(runs.values, runs.outputs)
+
+    def _outside(self) -> float:
+        tail, failed = self._tail, self._tail.g <= 0
+        if not (failed.any() and self._task.features):
+            return 0.0
+        seen = self._task.inputs(self._values)[np.isfinite(self._true) & ~self._is_test]
+        x = self._task.inputs(self._task.truth.space.to_physical(tail.u[:, failed]))
+        is_outside = ((x < seen.min(axis=0, initial=np.inf)) | (x > seen.max(axis=0, initial=-np.inf))).any(axis=1)
+        return min(float(np.average(is_outside, weights=tail.weights[failed])), 1)
+
+    def _checked(self) -> Trust:
+        predicted, true = self._near_limit()
+        predicted, true = predicted[np.isfinite(predicted)], true[np.isfinite(predicted)]
+        solved = np.isfinite(true)
+        # A run without an answer has failed by an unknown amount: take the worst that is known.
+        errors = np.where(solved, true - predicted, -np.abs(true - predicted)[solved].max(initial=0))
+        ratios = self._tail.probability(-errors) / max(self._tail.probability(), 1e-300)
+        ratio = float(min(ratios.mean(), 1e9)) if ratios.size else 1.0
+        half = (
+            stdtrit(ratios.size - 1, 0.975) * min(ratios.std(ddof=1), 1e9) / math.sqrt(ratios.size)
+            if ratios.size > 1
+            else 0
+        )
+        factor = math.exp(min(half / ratio, 20)) if ratio else 1.0
+        return Trust(
+            are_fresh=self._task.table is None,
+            margins=[(ours, it if math.isfinite(it) else None) for ours, it in zip(predicted, true, strict=True)],
+            ratio=ratio,
+            low=ratio / factor,
+            high=ratio * factor,
+            outside=self._outside(),
+        )
+
+    def _widened(self, estimate: Estimate) -> Estimate:
+        probability, trust, corrected = estimate.failure_probability, self.trust, self._task.options.corrected
+        low, high = estimate.interval or (probability or 0, probability or 0)
+        widened = low * min(trust.low, 1), min(high * max(trust.high, 1), 1)
+        is_biased = not 1 / _BIASED < trust.ratio < _BIASED
+        if corrected is None:
+            corrected = is_biased or self._task.options.predicts_histories
+        bias = f"True runs near the limit state put Pf at {trust.ratio:.2g} times the surrogate's own answer"
+        if not (corrected and probability and low):
+            return estimate.changed(interval=widened).warned(*[f"{bias}. {_ADVICE}"] * is_biased)
+        doubt, better = math.log(trust.high / trust.ratio), min(probability * trust.ratio, 1)
+        below, above = (math.exp(math.hypot(math.log(it / probability), doubt)) for it in (low, high))
+        return estimate.changed(
+            failure_probability=better,
+            interval=widened if is_biased else (better / below, min(better * above, 1)),
+            cov=math.hypot(estimate.cov or 0, doubt / 2),
+            runs=[min(it * trust.ratio, 1) for it in estimate.runs],
+            training=self._record.changed(trust=trust.changed(uncorrected=probability)),
+        ).warned(*[f"{bias}, and Pf is corrected by that. The plots are not. {_ADVICE}"] * is_biased)
+
+    def _with_unsolved(self, estimate: Estimate) -> Estimate:
+        """Planned runs without an answer are a sample of a failure region that the surrogate calls safe."""
+        count = self._task.table.count if self._task.table else self._task.options.runs
+        lost = int((np.isinf(self._true) & (self._predicted > 0))[:count].sum())
+        if not lost or self._task.options.kind == "active" or estimate.interval is None:
+            return estimate
+        probability = estimate.failure_probability or 0.0
+        return estimate.changed(
+            status="completed",
+            failure_probability=min(probability + lost / count, 1),
+            interval=np.minimum(np.add(estimate.interval, binomial_interval(lost, count)), 1).tolist(),
+            cov=None,
+            if_unconverged_safe=probability,
+        )
+
+    def _faults(self) -> list[str]:
+        trust, faults = self.trust, poor_fit(self._record)
+        lost = sum(true is None for _, true in trust.margins)
+        if not self._tail.probability():
+            faults.append("it never predicts failure, which proves nothing beyond the runs that it has seen")
+        elif not 1 / _HOPELESS < trust.ratio < _HOPELESS or trust.high > _VAGUE * trust.low:
+            faults.append(
+                f"true runs near the limit state put Pf at {trust.low:.2g} to {trust.high:.2g} times its answer"
+            )
+        if lost > len(trust.margins) / 4:
+            faults.append(f"{lost} of the {len(trust.margins)} true runs near the limit state gave no answer")
+        return faults
+
+    def _doubts(self) -> list[str]:
+        failed, doubts = int((self._true[np.isfinite(self._true)] <= 0).sum()), []
+        if self.trust.outside > _MUCH_OUTSIDE or failed < _FEWEST_FAILED_RUNS:
+            doubts.append(
+                f"The failures lie outside the training data: {failed} of its {self._true.size:,} runs failed, and "
+                f"{100 * self.trust.outside:.0f} % of the predicted failures are beyond the range of its inputs. "
+                f"A way to fail that the runs never showed would be missed. {_ADVICE}"
+            )
+        if not self.trust.are_fresh:
+            doubts.append("No fresh runs can be made here: the error comes from the table's test rows nearest g = 0.")
+        return doubts
+
+    def judged(self, estimate: Estimate) -> Estimate:
+        estimate = estimate.changed(training=self._record.changed(trust=self.trust))
+        if faults := self._faults():
+            return unreliable(estimate, faults)
+        if estimate.status not in ("completed", "upper_bound"):
+            return estimate
+        return self._with_unsolved(self._widened(estimate)).warned(*self._doubts())
+
+
+def poor_fit(record: Training) -> list[str]:
+    r2 = record.test_r2
+    return [f"its R² on runs that it never saw is only {r2:.2f}"] if r2 is not None and r2 < POOR_R2 else []
+
+
+def unreliable(estimate: Estimate, faults: list[str]) -> Estimate:
+    """The plots of the surrogate stay, to show why. No figure of the method does."""
+    warning = f"The surrogate cannot be used: {'; '.join(faults)}. {_ADVICE}"
+    return Estimate(status="unreliable", warnings=(warning,), training=estimate.training)

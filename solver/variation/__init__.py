@@ -1,0 +1,1 @@
+"""Analyses that vary a parameter of the project."""
