@@ -1,5 +1,6 @@
 """Starting Qt."""
 
+import ctypes
 import logging
 import sys
 import traceback
@@ -81,6 +82,8 @@ class ErrorDialog:
 
 def open_window(project: Path | None) -> int:
     start_logging()
+    if sys.platform == "win32":  # or the task bar would show Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("BetaFrame")
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = MainWindow()

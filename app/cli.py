@@ -86,7 +86,7 @@ def _run(arguments: argparse.Namespace) -> int:
     refuse_errors(
         [*model_findings(project), *(it for one in chosen.values() for it in analysis_findings(project, one))]
     )
-    results = []
+    results: list[Result] = []
     for analysis in chosen.values():
         results.append(run(project.with_results(*results), analysis, machines))
         if not arguments.json:

@@ -39,9 +39,9 @@ def page_for(document: Document) -> str:
 
 
 class _Browser(QTextBrowser):
-    def loadResource(self, kind: int, name: QUrl) -> object:
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
         if kind == QTextDocument.ResourceType.ImageResource.value:
-            picture = QImage(str(MANUAL / "pictures" / name.fileName()))
+            picture = QImage(str(MANUAL / "pictures" / QUrl(name).fileName()))
             return picture.scaledToWidth(_PICTURE_WIDTH, Qt.TransformationMode.SmoothTransformation)
         return super().loadResource(kind, name)
 

@@ -54,7 +54,7 @@ def _card(title: str, about: str, symbol: str, action: Callable[[], object]) -> 
     card.setProperty("role", "card")
     card.setAccessibleName(title)
     card.setCursor(Qt.CursorShape.PointingHandCursor)
-    card.setMinimumHeight(76)
+    card.setMinimumHeight(90)
     words = column(None, label(title, "heading"), label(about, "muted", wrap=True), None, spacing=2)
     card.setLayout(row(_picture(icon(symbol, "#3d7fe0"), 40), words, grow=words, margin=14, spacing=14))
     card.clicked.connect(lambda: action())

@@ -4,6 +4,8 @@ python packaging/launch.py [ARGUMENTS]   betaframe with these arguments; without
 python packaging/launch.py test [...]    the tests; further arguments go to pytest
 python packaging/launch.py lint          ruff, mypy and import-linter
 python packaging/launch.py benchmark [NAME ...]
+python packaging/launch.py installer [...]   builds the Windows installer; --help lists its options
+python packaging/launch.py wine-test SETUP   tests an installer under Wine
 """
 
 import ctypes
@@ -116,6 +118,10 @@ def main(arguments: list[str]) -> int:
     if command == "benchmark":
         install("benchmark")
         return call(PYTHON, "-m", "tests.benchmarks", *arguments[1:])
+    if command in ("installer", "wine-test"):
+        install("installer")
+        script = "build.py" if command == "installer" else "wine_test.py"
+        return call(PYTHON, ROOT / "packaging" / "windows" / script, *arguments[1:], folder=None)
     # -P: a folder called "app" or "solver" where the user stands must not be taken for ours.
     return call(PYTHON, "-P", "-m", "app", *arguments, folder=None)
 

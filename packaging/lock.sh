@@ -11,3 +11,4 @@ lock() {
 lock run --extra opensees --extra cluster
 lock test --extra test -c packaging/run.lock
 lock benchmark --extra benchmark -c packaging/test.lock
+lock installer --extra installer -c packaging/run.lock

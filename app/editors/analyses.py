@@ -101,6 +101,8 @@ class AnalysesPage(Page):
                 self.table.tint(position, theme.colours.muted)
         self.tabs.blockSignals(True)
         for position, (applies, _) in enumerate(COMPARISONS.values()):
-            self.tabs.setTabVisible(position, not position or any(map(applies, self._current)))
+            # Only if it changes: otherwise Qt forgets that an earlier tab's change needs a new layout.
+            if (is_shown := not position or any(map(applies, self._current))) != self.tabs.isTabVisible(position):
+                self.tabs.setTabVisible(position, is_shown)
         self.tabs.blockSignals(False)
         self._compare()

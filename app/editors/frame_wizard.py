@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QMessageBox, QStackedWidget, QTabBar, QWi
 
 from app.document import Document
 from app.editors.frame_tables import StoreySpec
+from app.editors.histories import HistoriesPage
 from app.editors.loading import LoadingPage
 from app.editors.sections import SectionsPage
 from app.editors.variables import VariablesPage
@@ -115,7 +116,9 @@ class FrameWizard(QDialog):
         self.steps = QTabBar()
         self.steps.setExpanding(False)
         self.steps.setDrawBase(False)
-        for number, make in enumerate((_GridStep, VariablesPage, SectionsPage, _StoreyStep, LoadingPage), 1):
+        for number, make in enumerate(
+            (_GridStep, VariablesPage, SectionsPage, _StoreyStep, LoadingPage, HistoriesPage), 1
+        ):
             page = make(self.draft)
             self._pages.addWidget(page)
             self.steps.addTab(f"{number}. {page.title.text()}")
@@ -137,6 +140,8 @@ class FrameWizard(QDialog):
         )
         self.resize(QSize(1180, 650).boundedTo(self.screen().availableSize() - QSize(20, 50)))
         self.draft.changed.connect(self._show_verdict)
+        self.draft.changed.connect(self._show_step)
+        self.finished.connect(self.draft.at_means.stop)
         self._show_verdict()
         self._show_step()
 
@@ -163,6 +168,8 @@ class FrameWizard(QDialog):
 
     def _show_step(self) -> None:
         step, last = self.steps.currentIndex(), self.steps.count() - 1
+        self.steps.setTabVisible(last, step == last or _plan_of(self.page).procedure.kind == "time_history")
+        last -= not self.steps.isTabVisible(last)
         self._pages.setCurrentIndex(step)
         self._back.setEnabled(step > 0)
         self._next.setEnabled(step < last)

@@ -48,10 +48,6 @@ class _VariableDialog(QDialog):
         self.buttons = row(None, self.add, button("Cancel", self.reject))
         self.resize(980, 600)
 
-    def keyPressEvent(self, event: Any) -> None:
-        if event.text() not in ("\r", "\n"):  # Enter ends a field, not the dialog
-            super().keyPressEvent(event)
-
     def free_name(self, name: str) -> str:
         return unused_name(name, self._project.dimensions) if name in self._project.dimensions else name
 

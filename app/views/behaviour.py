@@ -15,8 +15,8 @@ from app.widgets.plot import Plot
 from solver.checks.structure import structure_findings
 from solver.engines.frames.behaviour import Behaviour, Target
 from solver.engines.opensees.library import is_installed
-from solver.report.answer import ENGINE_TITLES
 from solver.report.drawing import bent, structure_drawing
+from solver.report.options import CHOICES
 from solver.structure.frame import Frame
 from solver.text.units import GRAVITY, unit, usual_unit
 
@@ -28,7 +28,7 @@ class BehaviourPage(Page):
         document.at_means.solved.connect(self.refresh_if_seen)
         self.engine, self.shape, self.history = Choice(), Choice(), Choice()
         self.engine.offer(
-            {key: title for key, title in ENGINE_TITLES.items() if key == "builtin" or is_installed()}, None
+            {key: title for key, title in CHOICES["engine"].items() if key == "builtin" or is_installed()}, None
         )
         for box, action in ((self.engine, self.refresh), (self.shape, self._draw), (self.history, self._plot_history)):
             box.setMinimumWidth(170)

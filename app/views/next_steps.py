@@ -59,7 +59,9 @@ class Adoption(Banner):
                 float(f"{variation.sizing.safe_value / unit(variation.unit).factor:.4g}") * unit(variation.unit).factor
             )
         self.tell(
-            f"{variation.title}: {unit(variation.unit).show(self._value)}." if variation and variation.sizing else "",
+            f"The value that meets the target beyond the scatter is {unit(variation.unit).show(self._value)}."
+            if variation and variation.sizing
+            else "",
             "note",
         )
 

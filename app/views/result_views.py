@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QSlider, QWidget
 
-from app.widgets.basics import Choice, button, column, framed, label, row, tooltip
+from app.widgets.basics import Choice, button, column, label, row, tooltip
 from app.widgets.sheet import Sheet
 from solver.errors import InputError
 from solver.formulas.entry import read_expression, show_expression
@@ -18,7 +18,7 @@ from solver.report.views.view import Picks, View
 from solver.text.units import unit
 
 _NOTCHES = 500
-_MOST_LIMITS = 8
+_MOST_LIMITS, _LIMITS_IN_A_ROW = 8, 2
 
 
 class _TrialLimits(QWidget):
@@ -31,6 +31,7 @@ class _TrialLimits(QWidget):
         super().__init__()
         self.limits: dict[str, float] = {}
         self._fields, self._result = QGridLayout(), None
+        self._fields.setVerticalSpacing(2)
         self.adopt = button("Use these limits", lambda: adopt(self.limits))
         self.adopt.setToolTip(tooltip("Puts them into the project. The next run finds its model runs stored."))
         self.setLayout(row(self._fields, None, self.adopt))
@@ -49,8 +50,9 @@ class _TrialLimits(QWidget):
             field.setFixedWidth(64)
             field.setToolTip(tooltip("Try another limit. The plot follows at once, with no new model runs."))
             field.textEdited.connect(partial(self._try, state.name, own.symbol))
-            caption = label(own.titled(state.name[:24]), "muted")
-            self._fields.addWidget(framed(row(caption, field, None, spacing=4)), *divmod(position, 4))
+            caption = label(own.titled(state.name[:40]), "muted")
+            for part, widget in enumerate((caption, field)):
+                self._fields.addWidget(widget, position // _LIMITS_IN_A_ROW, position % _LIMITS_IN_A_ROW * 2 + part)
 
     def _try(self, name: str, symbol: str, text: str) -> None:
         try:
@@ -105,7 +107,7 @@ class ResultViews(QWidget):
         self.titles.addItems(titles)
         self.titles.setCurrentRow(titles.index(self._picked) if self._picked in titles else 0)
         self.titles.blockSignals(False)
-        self.titles.setVisible(bool(titles))
+        self.titles.setVisible(len(titles) > 1)
         self._show_view()
 
     def _pick(self, title: str) -> None:

@@ -49,6 +49,7 @@ def tooltip(text: str) -> str:
 
 def button(text: str, action: Callable[[], object], symbol: str = "", role: str = "") -> QPushButton:
     widget = QPushButton(text)
+    widget.setAutoDefault(False)  # in a dialog, Enter ends a field
     widget.setProperty("role", role)
     if symbol:
         widget.setIcon(icon(symbol, "white") if role == "primary" else icon(symbol))

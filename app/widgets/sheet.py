@@ -40,7 +40,7 @@ class Sheet(QWidget):
         table = next((part for part in parts if isinstance(part, Table)), None)
         self.note.setText("\n".join(part for part in parts if isinstance(part, str)))
         self.note.setVisible(bool(self.note.text()))
-        is_beside = bool(table and charts and len(table.titles) <= _NARROW)
+        is_beside = bool(table and charts and len(table.titles) <= _NARROW and len(table.rows) > 2)
         self.wide.setVisible(table is not None and not is_beside)
         self.narrow.setVisible(is_beside)
         if table:
@@ -56,6 +56,7 @@ class Sheet(QWidget):
             self._layout.setStretch(position, int(bool(grows)))
 
     def _show_table(self, widget: FigureTable, table: Table, *, is_alone: bool) -> None:
+        widget.horizontalHeader().setStretchLastSection(False)
         widget.fill(table.titles, table.rows, table.text_columns)
         header, margin = widget.horizontalHeader(), 2 * widget.frameWidth()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)

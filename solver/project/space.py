@@ -46,7 +46,7 @@ class Space:
         for position, history in enumerate(project.random_histories):
             size, to_physical = _motion_input(history, form, [seed, position])
             self._motions[history.key] = slice(self.dimension, self.dimension + size), to_physical
-            self.coordinates += [history.name] * size
+            self.coordinates += [f"{history.name} (motion)"] * size
 
     @property
     def dimension(self) -> int:

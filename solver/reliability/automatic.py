@@ -110,9 +110,10 @@ class _Automatic:
             count.draw("random", size, self._rng)
         return count.final()
 
-    def _by_importance(self, density: Mixture, expected: float, beta: float) -> Estimate:
+    def _by_importance(self, density: Mixture, expected: float, least: int, beta: float) -> Estimate:
         tally = Tally(self._problem)
-        while size := self._more(tally.count, tally.cov, expected):
+        # A CoV from few samples may not have met the heavy weights yet.
+        while size := self._more(tally.count, tally.cov if tally.count >= least else math.inf, expected):
             tally.draw(density, size, self._rng)
             if tally.probability and tally.count * (tally.cov / self._options.target_cov) ** 2 > 4 * expected + 1000:
                 # A heavy failure showed a region that the density neglects: take it in, and start afresh.
@@ -152,7 +153,8 @@ class _Automatic:
             "Monte Carlo": max((1 - probability) / (probability * target**2), 100),
             "Subset Simulation": cost * (((rough.cov or 0) / target) ** 2) if len(descent.levels) > 1 else math.inf,
         }
-        size, density, points = options.samples_per_level, None, ()
+        size, density = options.samples_per_level, None
+        points: tuple[DesignPoint, ...] = ()
         if problem.dimension <= MOST_FITTED_DIMENSIONS and probability < 0.5 and self._left > 3 * size:
             size = min(max(size, 20 * problem.dimension), self._left // 3)
             with problem.exploring():
@@ -171,7 +173,7 @@ class _Automatic:
         if method == "Subset Simulation":
             estimate = self._by_subset(descents, descent, options, cost)
         elif density and method == "Importance sampling":
-            estimate = self._by_importance(density, needs[method], beta)
+            estimate = self._by_importance(density, needs[method], size, beta)
         else:
             estimate = self._by_monte_carlo(needs[method])
         return self._compared(estimate.changed(design_points=points), method)

@@ -112,7 +112,7 @@ class Search:
         directions = np.hstack([directions, *(-it.alpha[:, None] * self._side for it in self.found)])
         directions /= np.linalg.norm(directions, axis=0)
         radius = 1.2 * max([abs(it.beta) for it in self.found] or [3]) + 0.3
-        g, tried = self._side * self.g(radius * directions), []
+        g, tried = self._side * self.g(radius * directions), list[Array]()
         for direction in directions.T[np.argsort(np.where(np.isfinite(g), g, np.inf))]:
             known = [*tried, *(self._side * it.alpha for it in self.found)]
             if len(tried) < starts - 1 and all(direction @ other < _SAME_DIRECTION for other in known):

@@ -15,7 +15,7 @@ from solver.reliability.problem import Problem
 from solver.values import Array
 
 MOST_FITTED_DIMENSIONS = 200
-_BLOCK = 4096
+_FIRST_BLOCK, _LARGEST_BLOCK = 128, 4096
 _PROBE = 200
 _COMMON = 0.2  # a Pf at which plain Monte Carlo is as good
 _FEW_FAILURES = 20  # effective ones
@@ -36,8 +36,11 @@ class Tally:
         self._room = _MOST_KEPT_NUMBERS // problem.dimension
 
     def draw(self, density: Mixture, count: int, rng: np.random.Generator) -> None:
-        for start in range(0, count, _BLOCK):
-            u = density.draw(min(_BLOCK, count - start), rng)
+        end = self.count + count
+        while self.count < end:
+            # Growing with the count, which gives the convergence plot its points.
+            size = min(max(self.count // 4, _FIRST_BLOCK), _LARGEST_BLOCK, end - self.count)
+            u = density.draw(size, rng)
             margins = self._problem.margins(u)
             failed = self._problem.g(margins) <= 0
             weights, margins = density.weights(u[:, failed]), margins[:, failed]
@@ -150,6 +153,5 @@ def importance_sampling(problem: Problem, options: Importance) -> Estimate:
         return Estimate(status="not_reached", warnings=(cause,))
     problem.expect(options.samples)
     tally = Tally(problem)
-    for done, upto in zip(marks := np.linspace(0, options.samples, 11).astype(int), marks[1:], strict=False):
-        tally.draw(density, int(upto - done), rng)
+    tally.draw(density, options.samples, rng)
     return tally.estimate((probe, margins), rng).changed(steps=steps, design_points=search.records() if search else ())

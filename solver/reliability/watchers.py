@@ -92,7 +92,7 @@ class Timelines:
         new = {f"final/{name}": batch.values[name].copy() for name in self._names}
         for name, (values, peaks) in batch.evaluation.histories.items():
             new |= {f"history/{name}": values[self._kept], f"peak/{name}": peaks[self._kept]}
-        drifts = []
+        drifts: list[Array] = []
         while (name := f"drift_{len(drifts) + 1}") in batch.evaluation.responses:
             drifts.append(batch.values[name])
         for name, part in (new | ({"drifts": np.array(drifts)} if drifts else {})).items():

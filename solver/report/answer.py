@@ -122,8 +122,9 @@ def cross_check_text(result: Result) -> str:
     check = result.cross_check
     if check is None or check.obstacle:
         return f"Not checked on a second engine: {check.obstacle}." if check else ""
+    where = "" if result.sensitivity else " nearest the limit"
     difference = f"{100 * check.difference:.2g} %" if check.difference >= 1e-6 else "less than 0.0001 %"
-    return f"OpenSees differs by {difference} in {check.response}, on the {check.samples} samples nearest the limit."
+    return f"OpenSees differs by {difference} in {check.response}, on {check.samples} samples{where}."
 
 
 def scatter_of_runs(runs: tuple[float, ...]) -> tuple[float, float]:

@@ -49,6 +49,11 @@ class Chart:
     def line(self, name: str, x: ArrayLike, y: ArrayLike, colour: Colour, width: float = 2) -> None:
         self.add("line", name, x, y, colour, width)
 
+    def path(self, shape: Shape, name: str, corners: ArrayLike, colour: Colour, size: float = 2) -> None:
+        """From pairs of x and y."""
+        x, y = np.reshape(corners, (-1, 2)).T
+        self.add(shape, name, x, y, colour, size)
+
     def points(self, name: str, x: ArrayLike, y: ArrayLike, colour: Colour, size: float = 8) -> None:
         self.add("points", name, x, y, colour, size)
 
@@ -68,7 +73,9 @@ class Chart:
         """Scaled as a density. The farthest outliers are left out, so that the rest shows."""
         is_known = np.isfinite(values)
         values, weights = values[is_known], np.ones(is_known.sum()) if weights is None else weights[is_known]
-        if values.size:
+        if 0 < values.size < 15:  # too few for bars
+            self.points(name, values, 0 * values, colour)
+        elif values.size:
             low, high = np.quantile(values, [0.001, 0.999]) if values.size > 200 else (values.min(), values.max())
             pad = 0 if high - low > 1e-9 * abs(high) else max(abs(high), 1) / 100
             bins = min(max(int(values.size**0.5), 8), 40)

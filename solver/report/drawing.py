@@ -68,7 +68,7 @@ def _solve_truss(drawing: Drawing, truss: Truss, means: dict[str, Array]) -> Non
 
 def structure_drawing(project: Project) -> Drawing:
     structure, means = project.structure, project.means()
-    assert structure is not None
+    assert isinstance(structure, Truss | Frame)
     drawing = Drawing(structure.dimensions)
     drawing.nodes = {node.name: point for node in structure.nodes if (point := _vector(node, means)) is not None}
     placed = drawing.nodes.keys()

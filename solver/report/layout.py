@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from solver.report.charts import Chart, Table
-from solver.report.document import Block, Heading, Notice
+from solver.report.document import Block, Heading, Notice, Report
 from solver.report.pictures import picture
 
 
@@ -29,6 +29,12 @@ def with_pictures(blocks: Sequence[Block]) -> Iterator[Heading | Notice | Table 
             yield from (Picture(*picture(group[at : at + 2])) for at in range(0, len(group), 2))  # type: ignore[arg-type]
         else:
             yield from group  # type: ignore[misc]
+
+
+def title_block(report: Report) -> tuple[Table, list[float]]:
+    """With its columns' shares of the width."""
+    rows = [(name, value, "Signature:" * (name in ("Engineer", "Checker"))) for name, value in report.fields]
+    return Table(("Reliability calculation", "", ""), rows, 3), [0.25, 0.4, 0.35]
 
 
 def column_shares(table: Table) -> list[float]:

@@ -34,21 +34,19 @@ def structure_chart(project: Project) -> Chart:
     nodes = {name: _OBLIQUE @ point for name, point in drawing.nodes.items()}
     size = np.ptp([(0, 0), *nodes.values()], axis=0).max() or 1
     lines = [point for ends in drawing.members.values() for point in (nodes[ends[0]], nodes[ends[1]], [np.nan] * 2)]
-    chart.line("Members", *np.reshape(lines, (-1, 2)).T, "text", 1.3)
+    chart.path("line", "Members", lines, "text", 1.3)
     for position, (name, held) in enumerate(drawing.supports.items()):
         corners = [(-1, 0), (1, 0), (1, -0.6), (-1, -0.6)] if "r" in held else [(0, 0), (1, -1.5), (-1, -1.5)]
-        chart.add(
-            "polygon", "" if position else "Supports", *(nodes[name] + size / 60 * np.array(corners)).T, "muted", 0.8
-        )
+        chart.path("polygon", "" if position else "Supports", nodes[name] + size / 60 * np.array(corners), "muted", 0.8)
     for position, (name, force, caption) in enumerate(drawing.loads):
         way = _OBLIQUE @ force * (size / 12 / (np.linalg.norm(_OBLIQUE @ force) or 1))
         tip, across = nodes[name], way[::-1] * [-0.1, 0.1]
         arrow = [tip - way, tip, tip - 0.3 * way + across, tip - 0.3 * way - across, tip]
-        chart.line("" if position else "Loads", *np.transpose(arrow), "error", 1.2)
+        chart.path("line", "" if position else "Loads", arrow, "error", 1.2)
         if len(drawing.loads) <= 10:
-            chart.add("words", caption[:24], *(tip - 1.3 * way)[:, None], "error")
+            chart.path("words", caption[:24], tip - 1.3 * way, "error")
     for name, point in nodes.items() if len(nodes) <= _MOST_LABELS else ():
-        chart.add("words", name[:12], *(point + size / 40 * np.array([1, 0.7]))[:, None], "muted")
+        chart.path("words", name[:12], point + size / 40 * np.array([1, 0.7]), "muted")
     return chart
 
 

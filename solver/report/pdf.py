@@ -4,7 +4,7 @@ import html
 import io
 from contextlib import suppress
 from functools import cache, partial
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any
 
 from reportlab import platypus
@@ -18,7 +18,7 @@ from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from solver.report.charts import LIGHT, Table
 from solver.report.document import Heading, Notice, Report
 from solver.report.fonts import BOLD, REGULAR, fonts_with, has
-from solver.report.layout import Picture, column_shares, printable, with_pictures
+from solver.report.layout import Picture, column_shares, printable, title_block, with_pictures
 from solver.report.pictures import WIDTH
 
 _WIDTH = 72 * WIDTH
@@ -60,7 +60,7 @@ def _paragraph(text: str, style: ParagraphStyle) -> platypus.Paragraph:
     return platypus.Paragraph("".join(f'<font name="{font}">{it}</font>' if font else it for font, it in runs), style)
 
 
-def _table(table: Table) -> platypus.Table:
+def _table(table: Table, shares: list[float] | None = None) -> platypus.Table:
     def cell(text: str, column: int, is_title: bool) -> platypus.Paragraph:
         side = TA_RIGHT if column >= table.text_columns else 0
         return _paragraph(text, ParagraphStyle("", _CELL, alignment=side, fontName="Bold" if is_title else "Body"))
@@ -78,7 +78,7 @@ def _table(table: Table) -> platypus.Table:
             for side in ("TOP", "BOTTOM", "LEFT", "RIGHT")
         ),
     ]
-    widths = [_WIDTH * share for share in column_shares(table)]
+    widths = [_WIDTH * share for share in shares or column_shares(table)]
     return platypus.Table(rows, widths, style=style, repeatRows=1, splitInRow=1, spaceBefore=2, spaceAfter=8)
 
 
@@ -86,10 +86,7 @@ def _head(report: Report) -> list[Any]:
     story: list[Any] = [_paragraph(report.title[:300], _HEADINGS[0])]
     if report.logo:
         story.insert(0, platypus.Image(io.BytesIO(report.logo), 150, 48, kind="proportional", hAlign="RIGHT"))
-    rows = [(name, value, "Signature:" * (name in ("Engineer", "Checker"))) for name, value in report.fields]
-    table = _table(Table(("Reliability calculation", "", ""), rows, 3))
-    table._argW = [0.25 * _WIDTH, 0.4 * _WIDTH, 0.35 * _WIDTH]
-    return [*story, table]
+    return [*story, _table(*title_block(report))]
 
 
 def _footer(text: str, canvas: Any, document: Any) -> None:
@@ -103,11 +100,17 @@ def pdf_of(report: Report) -> bytes:
     _registered("Body", REGULAR)
     _registered("Bold", BOLD)
     story, blocks = _head(report), list(with_pictures(report.blocks))
-    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+    for position, block in enumerate(blocks, 1):
         if isinstance(block, Heading):
-            room = _ROOM_UNDER_HEADING + (
-                72 * following.height - 30 if isinstance(following, Picture) else 30 * (block.level == 1)
+            pictured = next(
+                (
+                    it.height
+                    for it in takewhile(lambda it: isinstance(it, Picture | str), blocks[position : position + 2])
+                    if isinstance(it, Picture)
+                ),
+                0,
             )
+            room = max(_ROOM_UNDER_HEADING + 30 * (block.level == 1), 72 * pictured + 55)
             story += [platypus.CondPageBreak(room), _paragraph(block.text, _HEADINGS[block.level])]
         elif isinstance(block, Notice):
             story.append(

@@ -44,7 +44,8 @@ def _mismatch(basis: Basis, target: Target) -> str:
         if basis == "earthquake"
         else "Choose a target for the same period."
     )
-    return f"This Pf is for {_PERIODS[basis]}, but the target is for {_PERIODS[target.basis]}. They do not compare. {advice}"
+    periods = f"This Pf is for {_PERIODS[basis]}, but the target is for {_PERIODS[target.basis]}."
+    return f"{periods} They do not compare. {advice}"
 
 
 def verdict(project: Project, result: Result) -> Verdict | None:

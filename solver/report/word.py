@@ -11,7 +11,7 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 
 from solver.report.charts import LIGHT, Table
 from solver.report.document import Heading, Notice, Report
-from solver.report.layout import Picture, column_shares, printable, with_pictures
+from solver.report.layout import Picture, column_shares, printable, title_block, with_pictures
 from solver.report.pictures import WIDTH
 
 
@@ -39,7 +39,7 @@ def _prepared(report: Report) -> Any:
     document = docx.Document()
     page, properties = document.sections[0], document.core_properties
     page.page_width, page.page_height, page.top_margin, page.bottom_margin = Mm(210), Mm(297), Mm(18), Mm(20)
-    page.left_margin = page.right_margin = (Mm(210) - Inches(WIDTH)) // 2
+    page.left_margin = page.right_margin = Mm((210 - 25.4 * WIDTH) / 2)
     properties.title, properties.author, properties.comments = printable(report.title)[:250], "", ""
     normal, cell = document.styles["Normal"], document.styles.add_style("Cell", 1)
     normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Calibri", Pt(10), Pt(5)
@@ -58,8 +58,7 @@ def word_of(report: Report) -> bytes:
         logo.width, logo.height = int(scale * logo.width), int(scale * logo.height)
         document.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.RIGHT
     document.add_heading(printable(report.title), 0)
-    rows = [(name, value, "Signature:" * (name in ("Engineer", "Checker"))) for name, value in report.fields]
-    _add_table(document, Table(("Reliability calculation", "", ""), rows, 3), [0.25, 0.4, 0.35])
+    _add_table(document, *title_block(report))
     for block in with_pictures(report.blocks):
         if isinstance(block, Heading):
             document.add_heading(printable(block.text), block.level)

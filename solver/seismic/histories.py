@@ -29,7 +29,7 @@ def _unscaled(frame: Frame, history: History, values: Mapping[str, Array]) -> tu
     """(time, sample), and each sample's intensity in the measure by which the history is scaled."""
     times, step = times_of(frame), frame.procedure.time_step
     period = history.period if history.spectral is not None else None
-    if history.source == "records":
+    if history.records:
         chosen = [history.records[int(it)] for it in values.get(history.key, [0])]
         columns = [np.interp(times, it.times, it.values, right=0) for it in chosen]
         return np.transpose(columns), np.array([_intensity(it, period) for it in chosen])

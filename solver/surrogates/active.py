@@ -100,7 +100,7 @@ def train_actively(task: Task) -> Trained:
     truth.begin_phase("Choosing model runs near the limit state.", task.options.runs)
     runs = require_enough(task.run_at(_FIRST_SPREAD * latin_hypercube(truth.dimension, count, rng)))
     arrays = {"scaling/inputs": scaling(task.inputs(runs.values)) * [[1], [1 / _FIRST_SPREAD]]}
-    arrays["scaling/outputs"], lessons = scaling(runs.outputs[:, runs.solved].T), []
+    arrays["scaling/outputs"], lessons = scaling(runs.outputs[:, runs.solved].T), list[Lesson]()
     with closing(WorkerPool(_fitter, min(task.workers, len(task.outputs)), truth.run.cancelled, patient=True)) as pool:
         while True:
             x = Regression(task, arrays).standardised(runs.values)

@@ -1,11 +1,14 @@
-"""Gradient-boosted trees, by XGBoost. They are kept in its own data format, which holds no code."""
+"""Gradient-boosted trees, by XGBoost. They are kept in its own data format, which holds no code.
+
+Trees are flat beyond their last split, just where failure is. So they start from a least-squares plane.
+"""
 
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from solver.surrogates.learner import Learner, Pairs, Range, Weights
+from solver.surrogates.learner import Learner, Pairs, Range, Weights, fitted_plane, on_plane
 from solver.values import Array
 
 
@@ -35,9 +38,11 @@ class Boosting(Learner):
 
         depth, rate, rounds, split_loss, penalty = settings.tolist()
         options = {"max_depth": round(depth), "eta": rate, "gamma": split_loss, "lambda": penalty, "nthread": 1}
+        x, y = training.joined(validation)
+        plane = fitted_plane(x, y)
         # Fine bins, or the whole tail of an input would be one.
-        found = xgboost.train(options | {"max_bin": 1024}, xgboost.DMatrix(*training.joined(validation)), round(rounds))
-        return {"trees": np.frombuffer(found.save_raw("ubj"), dtype=np.uint8)}
+        found = xgboost.train(options | {"max_bin": 1024}, xgboost.DMatrix(x, y - on_plane(plane, x)), round(rounds))
+        return {"plane": plane, "trees": np.frombuffer(found.save_raw("ubj"), dtype=np.uint8)}
 
     def predict(self, weights: Weights, x: Array) -> Array:
-        return _booster(weights["trees"].tobytes()).inplace_predict(x).astype(float)
+        return _booster(weights["trees"].tobytes()).inplace_predict(x) + on_plane(weights["plane"], x)

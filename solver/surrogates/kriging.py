@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
-from solver.surrogates.learner import Learner, Pairs, Weights, squared_distances
+from solver.surrogates.learner import Learner, Pairs, Weights, fitted_plane, on_plane, squared_distances
 from solver.values import Array
 
 MOST_RUNS = 3000  # the work grows with their cube
@@ -36,9 +36,8 @@ class Kriging(Learner):
     def fit(self, settings: Array, training: Pairs, validation: Pairs) -> Weights:
         """`settings` may be an earlier fit's `theta`, to start from."""
         x, y = training.joined(validation).first(MOST_RUNS)
-        design = np.column_stack([x, np.ones(y.size)])
-        trend = np.linalg.solve(design.T @ design + 1e-6 * np.eye(design.shape[1]), y @ design)
-        residual = y - design @ trend
+        trend = fitted_plane(x, y)
+        residual = y - on_plane(trend, x)
         scale = max(float(residual.std()), 1e-9)
         theta = _likeliest(x, residual / scale, settings)
         weights = {"theta": theta, "centres": x / np.exp(theta[1:-1]), "trend": trend, "scale": np.array([scale])}
@@ -52,7 +51,7 @@ class Kriging(Learner):
 
     def predict(self, weights: Weights, x: Array) -> Array:
         near = _correlations(x / np.exp(weights["theta"][1:-1]), weights["centres"])
-        return near @ weights["duals"] + x @ weights["trend"][:-1] + weights["trend"][-1]
+        return near @ weights["duals"] + on_plane(weights["trend"], x)
 
     def deviation(self, weights: Weights, factor: Array, x: Array) -> Array:
         near = _correlations(x / np.exp(weights["theta"][1:-1]), weights["centres"])

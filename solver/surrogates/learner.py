@@ -48,6 +48,16 @@ def squared_distances(x: Array, centres: Array) -> Array:
     return np.maximum(distances, 0, out=distances)
 
 
+def fitted_plane(x: Array, y: Array) -> Array:
+    """The slopes, then the offset. Constant or repeated features do no harm."""
+    design = np.column_stack([x, np.ones(y.size)])
+    return np.linalg.solve(design.T @ design + 1e-6 * np.eye(design.shape[1]), y @ design)
+
+
+def on_plane(plane: Array, x: Array) -> Array:
+    return x @ plane[:-1] + plane[-1]
+
+
 class Learner:
     particles = {"quick": 8, "paper": 30}
     iterations = {"quick": 8, "paper": 50}

@@ -106,7 +106,7 @@ def train_regression(task: Task) -> Trained:
         tuned = [np.empty(0) for _ in task.outputs]
         for row, name in enumerate(task.outputs if ranges else ()):
             task.truth.run.plan(f"Tuning {task.options.title} for {name}.")
-            particles, iterations, best = learner.particles[preset], learner.iterations[preset], []
+            particles, iterations, best = learner.particles[preset], learner.iterations[preset], list[float]()
             for position, r2 in swarm(partial(fitness, row), len(ranges), particles, iterations, task.rng(2)):
                 tuned[row], best = settings([position])[0], [*best, r2]
                 named = {it.name: value for it, value in zip(ranges, tuned[row].tolist(), strict=True) if it.name}

@@ -63,13 +63,9 @@ class Judge:
         solved = np.isfinite(true)
         # A run without an answer has failed by an unknown amount: take the worst that is known.
         errors = np.where(solved, true - predicted, -np.abs(true - predicted)[solved].max(initial=0))
-        ratios = self._tail.probability(-errors) / max(self._tail.probability(), 1e-300)
-        ratio = float(min(ratios.mean(), 1e9)) if ratios.size else 1.0
-        half = (
-            stdtrit(ratios.size - 1, 0.975) * min(ratios.std(ddof=1), 1e9) / math.sqrt(ratios.size)
-            if ratios.size > 1
-            else 0
-        )
+        ratios = np.minimum(self._tail.probability(-errors) / max(self._tail.probability(), 1e-100), 1e9)
+        ratio = float(ratios.mean()) if ratios.size else 1.0
+        half = stdtrit(ratios.size - 1, 0.975) * ratios.std(ddof=1) / math.sqrt(ratios.size) if ratios.size > 1 else 0
         factor = math.exp(min(half / ratio, 20)) if ratio else 1.0
         return Trust(
             are_fresh=self._task.table is None,

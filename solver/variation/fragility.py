@@ -1,4 +1,4 @@
-"""Fragility by multiple stripes (Baker 2015): Pf at several intensities, a lognormal fit, and the risk under a hazard."""
+"""Fragility by multiple stripes (Baker 2015): Pf at several intensities, a lognormal fit, and the annual risk."""
 
 import math
 
@@ -51,7 +51,7 @@ def _stations(intensities: Array, failed: Mask) -> tuple[Station, ...]:
     count = failed.shape[1]
     return tuple(
         Station(value=value, probability=failures / count, interval=binomial_interval(failures, count))
-        for value, failures in zip(intensities.tolist(), failed.sum(axis=1).tolist(), strict=False)
+        for value, failures in zip(intensities.tolist(), failed.sum(axis=1).tolist(), strict=True)
     )
 
 
@@ -88,7 +88,7 @@ def _doubts(curve: Curve, samples: int, hazard: Array) -> list[str]:
     if hazard.size and curve.annual and curve.annual.probability:
         levels, rates = hazard_slices(hazard)
         risks = ndtr(np.log(levels / median) / dispersion) * rates
-        if risks[0] > 0.02 * risks.max():
+        if risks[0] > 0.02 * risks[:-1].max():
             doubts.append("Intensities below the hazard curve's first would add to Pf. Extend the curve downward.")
         if (rates[-1] - risks[-1]) > 0.1 * risks.sum():
             doubts.append("Intensities beyond the hazard curve's last may add much to Pf. Extend the curve upward.")
@@ -98,15 +98,15 @@ def _doubts(curve: Curve, samples: int, hazard: Array) -> list[str]:
 
 
 def fragility(family: Family, options: Fragility) -> Estimate:
-    intensities, stripes = np.linspace(*sorted((options.first, options.last)), options.steps), []
-    for intensity in intensities.tolist():
+    intensities, stripes = np.linspace(*sorted((options.first, options.last)), options.steps), list[list[Mask]]()
+    for intensity in reversed(intensities.tolist()):  # the engines are compared at the first, the most severe
         with family.problem_at(intensity) as problem:
             problem.expect(options.samples)
             blocks = normal_blocks("lhs", problem.dimension, options.samples, np.random.default_rng(options.seed))
             margins = np.hstack([problem.margins(block) for block in blocks])
             states = [it.name for it in problem.event.limit_states][:_MOST_LIMIT_STATES] if len(margins) > 1 else []
-            stripes.append([problem.g(margins) <= 0, *~(margins[: len(states)] > 0)])
-        so_far = Curve(name=family.event, stations=_stations(intensities, np.array(stripes)[:, 0]))
+            stripes.insert(0, [problem.g(margins) <= 0, *~(margins[: len(states)] > 0)])
+        so_far = Curve(name=family.event, stations=_stations(intensities[-len(stripes) :], np.array(stripes)[:, 0]))
         family.show(lambda curve=so_far: Estimate(status="running", variation=family.variation.changed(curves=[curve])))  # type: ignore[misc]
     rng, hazard = np.random.default_rng(options.seed), np.array(options.hazard)
     curves = [

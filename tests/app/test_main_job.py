@@ -37,12 +37,14 @@ def test_build_run_save_and_reopen_the_truss(start, awkward_folder):
     user.type("limit", "100")
     user.type("limit", "120")
     assert user.sees("g = 42.164 mm")
+    assert agrees(user.run(), TRUSS_PF)  # by Automatic, the default
+    user.go("analysis", "Automatic")
+    user.choose("method", "Subset Simulation")
     subset = user.run()
     assert agrees(subset, TRUSS_PF)
     assert user.sees(f"β = {subset.beta:.2f}")
 
-    user.go("analyses")
-    user.click("Add Monte Carlo")
+    user.add_analysis("Monte Carlo")
     user.type("samples", "400,000")
     direct = user.run()
     assert direct.evaluations == 400_000

@@ -117,11 +117,8 @@ def test_every_view_renders_every_outcome(user, tmp_path, method, g, answer):
     open_project(user, formula_project(g, analyses=[method]), tmp_path)
     user.run()
     assert user.page.answer.text().startswith(answer or ("β > 2.75, Pf < 2.99e-3", "Failure was not reached"))
-    tabs = user.page.tabs
-    for title in [
-        tabs.tabText(index) for index in range(tabs.count()) if tabs.isVisible() and tabs.isTabVisible(index)
-    ]:
-        user.tab(title)
+    for title in user.views():
+        user.view(title)
         assert not user.window.grab().isNull()
     assert not user.go("analyses").grab().isNull()
 

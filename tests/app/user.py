@@ -50,6 +50,7 @@ class User:
     def go(self, *place):
         tree = self.window.workspace.tree
         QApplication.processEvents()
+        tree.scrollToItem(tree.items_by_place[Place(*place)])
         QTest.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(tree.items_by_place[Place(*place)]).center())
         return self.page
 
@@ -61,6 +62,25 @@ class User:
             if bar.tabText(index) == title and bar.isTabVisible(index)
         ]
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+
+    def view(self, title):
+        """Of a result; waits for it."""
+        titles, sheet = self.page.views.titles, self.page.views.sheet
+        (item,) = titles.findItems(title, Qt.MatchFlag.MatchExactly)
+        titles.scrollToItem(item)
+        QTest.mouseClick(titles.viewport(), LEFT, pos=titles.visualItemRect(item).center())
+        self.qtbot.waitUntil(lambda: not sheet.background.is_busy, timeout=60_000)
+        return sheet
+
+    def views(self):
+        titles = self.page.views.titles
+        return [titles.item(row).text() for row in range(titles.count())]
+
+    def add_analysis(self, title):
+        menu = self.go("analyses").methods
+        self.click("Add an analysis")
+        (action,) = [it for it in menu.actions() if it.text() == title]
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
 
     def field(self, name):
         (field,) = [widget for widget in self.seen(QWidget) if widget.objectName() == name]

@@ -28,11 +28,10 @@ def _histories(project, u):
         return truth.solve(u).evaluation.histories[name][0]
 
 
-def _r2(problem, u, true):
-    solved = np.isfinite(true).all(axis=0)
-    return r_squared(
-        true[:, solved], problem.evaluator.histories(problem.space.to_physical(u), u.shape[1])[0][:, solved]
-    )
+def _r2(problem, u, true, most=np.inf):
+    """Of the runs whose peak is below `most`."""
+    kept = np.abs(true).max(axis=0) < most
+    return r_squared(true[:, kept], problem.evaluator.histories(problem.space.to_physical(u), u.shape[1])[0][:, kept])
 
 
 def with_random_frame():
@@ -50,45 +49,43 @@ def with_random_frame():
     )
 
 
+def _listed(values):
+    return ", ".join(f"{it:.3f}" for it in values)
+
+
 def measure():
     u, limit = points(PROJECT, COMMON), PROJECT.limit_states[0].limit
     with truth_of(PROJECT, over_time=True) as truth:
         exact = np.mean(peaks(truth, u) >= limit)
-    true = _histories(PROJECT, u[:, :UNSEEN])
-    yield (
-        "Surrogate",
-        "Model runs",
-        "R² of unseen histories, by seed",
-        "Error in Pf, by seed",
-        "Mean size of error",
-        "Time",
-    )
-    yield "Finite elements", f"{COMMON:,}", "", f"Pf = {exact:.4f}", "", ""
+    unseen = u[:, :UNSEEN]
+    true = _histories(PROJECT, unseen)
+    fresh = f"R², {UNSEEN:,} fresh runs"
+    yield "Surrogate", "Model runs", "R², test runs", f"{fresh} to twice the limit", f"{fresh}, all", "Error in Pf"
+    yield "Finite elements", f"{COMMON:,}", "", "", "", f"Pf = {exact:.4f}"
     presets = {
         "CNN-LSTM, the paper's preset": {"kind": "cnn_lstm", **PAPER},
         "LSTM": {"kind": "lstm", **PAPER},
         "CNN-LSTM, retrained and corrected": {"kind": "cnn_lstm"},
     }
     results = _all([((PROJECT, seed), options) for options in presets.values() for seed in SEEDS])
-    for title in presets:
+    for title, options in presets.items():
         fits, errors, own = [], [], [results.pop(0) for _ in SEEDS]
         for result in own:
-            ratio = result.training.trust.ratio if result.training.trust.uncorrected else 1
+            ratio = result.training.trust.ratio if options.get("corrected", True) else 1
+            tested = next(it.r2 for it in result.training.scores if it.runs == "test" and "history" in it.output)
             with stand_in(PROJECT, result) as problem:
-                fits.append(f"{_r2(problem, u[:, :UNSEEN], true):.4f}")
+                fits.append((tested, _r2(problem, unseen, true, 2 * limit), _r2(problem, unseen, true)))
                 errors.append(100 * (ratio * np.mean(peaks(problem, u) >= limit) / exact - 1))
-        runs = own[0].evaluations if own[0].analysis.surrogate.retraining_runs else own[0].training.runs
-        figures = ", ".join(f"{it:+.1f} %" for it in errors), f"**{np.mean(np.abs(errors)):.1f} %**"
-        yield title, str(runs), ", ".join(fits), *figures, f"{own[0].seconds:.0f} s"
+        runs = own[0].evaluations if options.get("corrected", True) else own[0].training.runs
+        yield title, str(runs), *map(_listed, np.transpose(fits)), ", ".join(f"{it:+.1f} %" for it in errors)
     project, blind = with_random_frame(), {"kind": "cnn_lstm", "uses_variables": False, **PAPER}
-    u = points(project, 400)
+    u = points(project, UNSEEN)
     true = _histories(project, u)
     with_them, without = _all([((project,), blind), ((project,), blind | {"uses_frequencies": False})])
     for title, result in (("with", with_them), ("without", without)):
         with stand_in(project, result) as problem:
-            yield f"Random E and mass, {title} frequencies", "400", f"{_r2(problem, u, true):.4f}", "", "", ""
+            fits = _r2(problem, u, true, 2 * limit), _r2(problem, u, true)
+        yield f"Random E and mass, {title} frequencies", "400", "", *(f"{it:.3f}" for it in fits), ""
     result = analyse(example("rc-frame-10"), "subset", None, samples_per_level=500, surrogate={"kind": "cnn_lstm"})
-    tested = [it for it in result.training.scores if it.runs == "test"]
-    worst = min(it.r2 for it in tested if it.output.endswith("history"))
-    verdict = f"status {result.status}; R² of the worst peak {min(it.r2 for it in tested if ',' not in it.output):.2f}"
-    yield "Ten-storey RC frame, worst of four responses", str(result.evaluations), f"{worst:.3f}", verdict, "", ""
+    worst = f"{result.training.test_r2:.3f}"
+    yield "Ten-storey RC frame, worst output", str(result.evaluations), worst, "", "", f"status: {result.status}"

@@ -23,19 +23,19 @@ def measure():
         direct = betas(peaks(truth, u))
     total = analyse(PROJECT, "sobol", None, base_samples=1024, of="max_drift").sensitivity.total
     screened = [name for name, index in total.items() if index >= SCREENING]
-    yield "Surrogate", "Features", "Test R²", *(f"β at 1/{it}" for it in LIMITS), "Worst error", "Training"
-    yield "Direct", "", "", *(f"{it:.3f}" for it in direct), "", ""
+    yield "Surrogate", "Features", "Test R²", *(f"β at 1/{it}" for it in LIMITS), "Worst error"
+    yield "Direct", "", "", *(f"{it:.3f}" for it in direct), ""
     for kind in ("bpnn", "svr", "xgboost"):
         for features in ((), screened):
             surrogate = {"kind": kind, "training_samples": 10_000, "features": features}
             result = analyse(PROJECT, "monte_carlo", None, samples=1000, surrogate=surrogate)
             with stand_in(PROJECT, result) as problem:
                 found = betas(peaks(problem, u))
-            figures = f"**{100 * np.abs(found / direct - 1).max():.2f} %**", f"{result.seconds:.0f} s"
+            worst = f"**{100 * np.abs(found / direct - 1).max():.2f} %**"
             r2 = f"{result.training.test_r2:.4f}"
-            yield SURROGATE_TITLES[kind], ", ".join(features) or "all", r2, *(f"{it:.3f}" for it in found), *figures
+            yield SURROGATE_TITLES[kind], ", ".join(features) or "all", r2, *(f"{it:.3f}" for it in found), worst
     options = "samples=10**7, sampling='lhs', surrogate={'kind': 'bpnn', 'training_samples': 10_000}"
     megabytes = peak_megabytes(
         f"from tests.support import *; analyse(example('steel-frame-9'), 'monte_carlo', 2, {options})"
     )
-    yield "BPNN, 1e7 samples", f"peak memory {megabytes:.0f} MB", *[""] * 7
+    yield "BPNN, 1e7 samples", f"peak memory {megabytes:.0f} MB", *[""] * 6

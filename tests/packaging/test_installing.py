@@ -41,7 +41,7 @@ def test_an_installed_copy_runs_the_truss_outside_the_checkout(tmp_path):
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "tests", "build", "*.egg-info", "__pycache__"))
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--no-build-isolation"]
     subprocess.run([*pip, "--target", site, source], check=True)
-    shipped = {file.relative_to(source) for file in (source / "resources").rglob("*.*")}
+    shipped = {file.relative_to(source) for folder in ("resources", "docs") for file in (source / folder).rglob("*.*")}
     assert [file for file in shipped if not (site / file).exists()] == []
     command = [shutil.which("betaframe", path=site / "bin"), "run", site / "resources/examples/truss.json", "--json"]
     output = subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)})

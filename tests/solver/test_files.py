@@ -54,10 +54,14 @@ def test_saving_removes_only_its_own_unused_samples(path, solved):
     assert [file.name for file in samples_folder(path).iterdir()] == ["mine.txt"]
 
 
-def test_a_file_of_format_version_1_opens_whole(path):
-    original = DATA / "version-1.betaframe"
+@pytest.mark.parametrize("name", ["version-1", "version-1-frame", "version-1-methods", "version-1-runs"])
+def test_a_file_of_format_version_1_opens_whole(path, name):
+    original = DATA / f"{name}.betaframe"
     project = load_project(original)
-    assert [(project.is_current(it), it.samples is not None) for it in project.results] == [(True, True)] * 2
+    assert [project.is_current(it) for it in project.results] == [True] * len(project.analyses)
+    assert [bool(it.samples or it.arrays) for it in project.results] == [
+        bool(it.samples_file) for it in project.results
+    ]
     save_project(project, path)
 
     def holds(saved, old):

@@ -24,6 +24,7 @@ from tests.support import U, agrees, analyse, example, formula_project
 EVERY_METHOD = [
     *(("monte_carlo", {"sampling": sampling}) for sampling in ("random", "lhs", "sobol")),
     *(("subset", {"sampler": sampler, "repeats": 4}) for sampler in ("adaptive", "mmh")),
+    *(("importance", {"density": density}) for density in ("design_points", "cross_entropy")),
 ]
 V = {**U, "name": "V"}
 

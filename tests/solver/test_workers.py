@@ -44,7 +44,7 @@ def answer(result):
 
 def run_watched(progress, workers=2, cancelled=lambda: False, options=MANY):
     project = FRAME.changed(analyses=[options])
-    observer = SimpleNamespace(progress=progress, picture=lambda _: None, activity=lambda _: None)
+    observer = SimpleNamespace(progress=progress, picture=id, activity=id, plan=id)
     return run(project, project.analyses[0], Machines(workers, cancelled=cancelled), observer)
 
 

@@ -15,9 +15,14 @@ from solver.text.numbers import duration_text, show_number
 from solver.text.units import unit
 
 
+def _has_estimate(result: Result) -> bool:
+    """A fragility's Pf is of another kind than the rest."""
+    return bool(result.interval or result.failure_probability) and not result.variation
+
+
 def _estimates(results: Sequence[Result]) -> list[Part]:
     shown, chart = (
-        [it for it in results if it.interval or it.failure_probability],
+        list(filter(_has_estimate, results)),
         Chart("Failure probability Pf", "Analysis", log_x=True),
     )
     chart.y_names = {-float(row): it.analysis.name[:30] for row, it in enumerate(shown)}
@@ -53,8 +58,12 @@ def _surrogates(results: Sequence[Result]) -> list[Part]:
 
 def _by_limit(results: Sequence[Result]) -> list[Part]:
     """Of the first response found, in every Monte Carlo run that has it; direct runs first."""
-    found = [(result, it) for result in sorted(results, key=lambda it: bool(it.training)) for it in responses(result)]
-    found = [(result.analysis.name, it) for result, it in found if it.state == found[0][1].state]
+    every = [
+        (result.analysis.name, it)
+        for result in sorted(results, key=lambda it: bool(it.training))
+        for it in responses(result)
+    ]
+    found = [(name, it) for name, it in every if it.state == every[0][1].state]
     if not found:
         return []
     first = found[0][1]
@@ -80,7 +89,7 @@ def _repeats(results: Sequence[Result]) -> list[Part]:
 
 
 COMPARISONS: dict[str, tuple[Callable[[Result], object], Callable[[Sequence[Result]], list[Part]]]] = {
-    "Estimates": (lambda it: it.interval or it.failure_probability, _estimates),
+    "Estimates": (_has_estimate, _estimates),
     "Reliability over time": (is_in_time, _over_time),
     "Surrogates": (lambda it: it.training, _surrogates),
     "β by limit": (responses, _by_limit),

@@ -60,8 +60,14 @@ def _contours(result: Result, picks: Picks) -> list[Part]:
         level = float(f"{share * scale:.1g}")
         points = np.vstack([np.empty((0, 2)), *(np.vstack([line, [np.nan] * 2]) for line in lines.lines(level))])
         caption = f"{density_title(own.symbol)}: " * (not position)
-        chart.line(caption + show_number(level, 2), *points.T, position + 1, 1.2)
+        chart.path("line", caption + show_number(level, 2), points, position + 1, 1.2)
     return [chart]
+
+
+def _round_numbers(low: float, high: float) -> list[float]:
+    decade = 10 ** np.floor(np.log10((high - low) / 5))
+    step = next(it * decade for it in (1, 2, 5, 10) if 5 * it * decade >= high - low)
+    return (step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)).tolist()
 
 
 def _surface(result: Result, picks: Picks) -> list[Part]:
@@ -77,10 +83,13 @@ def _surface(result: Result, picks: Picks) -> list[Part]:
         chart.add("polygon", "", *outline, "accent", 0.08 + 0.25 * share)
         chart.line("", across + shift[0], heights + shift[1], "accent", 1)
     chart.line("", [0, 0, 1, 1 + _DEPTH[0]], [0.5, 0, 0, _DEPTH[1]], "text", 1)
-    for share in np.linspace(0, 1, 5):
-        chart.add("words", show_number(values[0] + share * np.ptp(values), 2), [share], [-0.04], "muted")
-        chart.add("words", f"{(1 - share) * times[-1]:.3g} s", [1.06 + share * _DEPTH[0]], [share * _DEPTH[1]], "muted")
-        chart.add("words", show_number(share * _TALLEST * scale, 2), [-0.06], [0.5 * share + 0.01], "muted")
+    for value in _round_numbers(values[0], values[-1]):
+        chart.add("words", show_number(value), [(value - values[0]) / np.ptp(values)], [-0.04], "muted")
+    for time in _round_numbers(0, times[-1]):
+        x, y = (1 - time / times[-1]) * _DEPTH
+        chart.add("words", f"{time:g} s", [1.08 + x], [y + 0.01], "muted")
+    for height in _round_numbers(0, _TALLEST * scale):
+        chart.add("words", show_number(height), [-0.08], [0.5 * height / _TALLEST / scale + 0.01], "muted")
     for words, x, y in ((chart.x_title, 0.5, -0.11), (chart.y_title, 0.02, 0.56), ("Time", 1.48, 0.2)):
         chart.add("words", words, [x], [y], "text")
     chart.line("", [-0.2, np.nan, 1.7], [-0.15, np.nan, 1.02], "surface", 0.1)  # room for the words

@@ -60,12 +60,12 @@ def drivers(result: Result) -> list[tuple[str, float, float]]:
 
 def _drivers(result: Result, picks: Picks) -> list[Part]:
     names, shares, shifts = zip(*drivers(result)[:_MOST_BARS], strict=True)
-    moved = Chart("Shift from the median at failure [standard deviations]", "Variable")
-    moved.bars(names, {"Right: it fails high, like a load. Left: low, like a strength": shifts})
+    moved = Chart("Shift at failure [standard deviations]", "Variable")
+    moved.bars(names, {"Loads fail high, strengths low": shifts})
     if result.has_random_motion:
         return ["The ground motion's own scatter drives failure too, and is not among these.", moved]
     chart = Chart("Share in failure [%]", "Variable")
-    chart.bars(names, {"Reducing the scatter of the first ones helps most": 100 * np.array(shares)})
+    chart.bars(names, {"Less scatter in the first helps most": 100 * np.array(shares)})
     return [chart, moved]
 
 

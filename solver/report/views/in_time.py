@@ -5,7 +5,7 @@ import numpy as np
 from solver.project.results import Result
 from solver.reliability.intervals import binomial_interval
 from solver.reliability.over_time import Outcomes
-from solver.report.answer import beta_text, interval_text, probability_text
+from solver.report.answer import beta_text, probability_text
 from solver.report.charts import Chart, Colour, Part, Table
 from solver.report.views.view import Picks, View, percent
 from solver.text.units import unit
@@ -22,7 +22,7 @@ def has_outcomes(result: Result) -> bool:
 
 
 def tracked(result: Result) -> list[str]:
-    return [name.removeprefix("peak/") for name in sorted(result.arrays) if name.startswith("peak/")]
+    return [name for name in result.units if f"peak/{name}" in result.arrays]
 
 
 def trial_note(picks: Picks) -> list[Part]:
@@ -41,9 +41,8 @@ def _mode_table(outcomes: Outcomes) -> Table:
     names, rows = [state.name for state in outcomes.event.limit_states], []
     for name in [None, *(names if len(names) > 1 else ())]:
         pf = round(1 - outcomes.reliability(name)[-1], 12)
-        interval = interval_text(binomial_interval(pf * outcomes.worth, outcomes.worth))
-        rows.append((name or ("System" if len(names) > 1 else names[0]), f"{1 - pf:.4f}", beta_text(pf), interval))
-    return Table(("At the end", "Reliability", "β", "Pf, 95 %"), rows)
+        rows.append((name or ("System" if len(names) > 1 else names[0]), f"{1 - pf:.4f}", beta_text(pf)))
+    return Table(("At the end", "Reliability", "β"), rows)
 
 
 def _reliability(result: Result, picks: Picks) -> list[Part]:

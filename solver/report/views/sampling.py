@@ -13,7 +13,7 @@ from solver.text.numbers import show_number
 def _convergence(result: Result, picks: Picks) -> list[Part]:
     counts, (title, factor) = [point.samples for point in result.convergence], g_axis(result)
     chart = Chart("Samples", "Failure probability Pf", log_x=True, log_y=True)
-    chart.band("95 % interval", counts, *np.transpose([point.interval for point in result.convergence]), "accent")
+    chart.add("band", "95 % interval", counts, np.transpose([point.interval for point in result.convergence]), "accent")
     chart.line("Estimate", counts, [point.probability for point in result.convergence], "accent")
     if result.samples is None:
         return [chart, *[NO_SAMPLES] * (result.status != "running")]
@@ -66,5 +66,5 @@ def _points(result: Result, picks: Picks) -> list[Part]:
 CONVERGENCE = View("Convergence", lambda it: it.convergence, _convergence)
 ACCOUNT = View("What was done", lambda it: it.steps or len(it.opinions) > 1, _account)
 SHARES = View("Limit states", lambda it: it.shares and not it.point_set, _shares)
-UNSOLVED = View("Samples without an answer", lambda it: it.unsolved_samples, _unsolved, in_report=False)
+UNSOLVED = View("Without an answer", lambda it: it.unsolved_samples, _unsolved, in_report=False)
 POINTS = View("Points", lambda it: it.point_set, _points)

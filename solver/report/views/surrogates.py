@@ -56,7 +56,7 @@ def _fit(result: Result, picks: Picks) -> list[Part]:
     for title, is_test, colour in (("Training runs", False, 0), ("Test runs", True, 2)):
         if (chosen := np.flatnonzero((result.arrays["runs/is_test"] == is_test) & np.isfinite(true))[:_MOST_DOTS]).size:
             chart = Chart(own.titled(f"{name}, by the model"), own.titled("By the surrogate"))
-            chart.add("dashes", "Equal", *[[true[chosen].min(), true[chosen].max()]] * 2, "muted", 1)
+            chart.path("dashes", "Equal", np.repeat([true[chosen].min(), true[chosen].max()], 2), "muted", 1)
             chart.points(title, true[chosen], predicted[chosen], colour, 4)
             parts.append(chart)
     return parts
@@ -83,7 +83,7 @@ def _errors(result: Result, picks: Picks) -> list[Part]:
     (symbol, true, predicted), times = _tested(result, picks), result.arrays["tested/times"]
     title, errors = unit(symbol).titled("Surrogate less model"), predicted - true
     over_time, histogram = Chart("Time [s]", title), Chart(title, density_title(symbol))
-    over_time.band("95 % of the test runs", times, *np.quantile(errors, [0.025, 0.975], axis=1), "accent")
+    over_time.add("band", "95 % of the test runs", times, np.quantile(errors, [0.025, 0.975], axis=1), "accent")
     over_time.line("Mean", times, errors.mean(axis=1), "accent", 1.5)
     histogram.histogram("All instants of the test runs", errors.ravel(), "accent")
     return [over_time, histogram]
@@ -104,11 +104,11 @@ def _near_limit(result: Result, picks: Picks) -> list[Part]:
     errors, own = (true - ours)[np.isfinite(true)], unit(result.g_unit)
     note = "None of the runs gave an answer."
     if errors.size:
+        mean, scatter = (own.show(factor * it, 2) for it in (errors.mean(), errors.std()))
         note = (
-            f"Where the surrogate says g = 0, the model's g is higher by {own.show(factor * errors.mean(), 2)} on average, "
-            f"with a scatter of {own.show(factor * errors.std(), 2)}. That puts the true Pf at {trust.ratio:.3g} times the "
-            f"surrogate's (95 %: {trust.low:.3g} to {trust.high:.3g}). These runs lie on the surrogate's limit state, "
-            "where even a tiny error changes the side."
+            f"Where the surrogate says g = 0, the model's g is {mean} on average, with a scatter of {scatter}. That "
+            f"puts the true Pf at {trust.ratio:.3g} times the surrogate's (95 %: {trust.low:.3g} to {trust.high:.3g}). "
+            "These runs lie on the surrogate's limit state, where even a tiny error changes the side."
         )
     return [note, Table(("", "Model: safe", "Model: failed"), rows), chart]
 

@@ -15,7 +15,8 @@ from solver.values import Array
 
 Layout = Literal["columns", "lines"]
 _DECIMAL = r"(\d*[.,]?\d+(?:e[-+]?\d+)?)"
-_STEP = rf"(?:\bdt|delta[ _]?t|time[ _]?step|spacing|interval)\b\s*(?:[\[(](m?s)(?:ec)?[\])])?(?:[\s=:;\t]|, |of\b|is\b)*{_DECIMAL}\s*(ms)?"
+_STEP_NAME = r"(?:\bdt|delta[ _]?t|time[ _]?step|spacing|interval)\b"
+_STEP = rf"{_STEP_NAME}\s*(?:[\[(](m?s)(?:ec)?[\])])?(?:[\s=:;\t]|, |of\b|is\b)*{_DECIMAL}\s*(ms)?"
 _RATE = rf"sampl\w*[^\d\n]{{0,20}}{_DECIMAL}\s*hz"
 _STATED_UNIT = rf"(?:[\[(]|\bunits?\b(?:\W|are|of|is|in)*|\bacc\w* in )({UNIT_PATTERN})"
 _OTHER_QUANTITY = r"\b(vel|disp)\w*|^(mm|cm|m|in|ft)(/s(ec)?)?$"
@@ -119,10 +120,14 @@ def read_columns(lines: Sequence[str], name: str, layout: Layout | None = None) 
             shown = name if len(columns) == 1 else f"{name}, {title or f'column {position}'}"
             values = _series(table.values[:, column], table.lines)
             traces.append(
-                Trace(shown, "Table", values, step, acceleration_unit(symbol) if symbol and len(columns) > 1 else own)
+                Trace(
+                    shown,
+                    "Table",
+                    values,
+                    step,
+                    acceleration_unit(symbol) or (None if symbol and len(columns) > 1 else own),
+                )
             )
     if not traces:
-        raise InputError(
-            f"Line {table.lines[0] - 1}: the titles name no acceleration. Choose the file of accelerations."
-        )
+        raise InputError(f"Line {table.lines[0] - 1}: the titles name no acceleration. Choose another file.")
     return traces

@@ -1,0 +1,168 @@
+"""Tests an installer under Wine 10, in a Debian 13 chroot. Needs Linux, root, NSIS and debootstrap.
+
+It installs over an older version, checks the installation, runs the truss with and without the window, and uninstalls.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from build import ROOT, pack
+from PIL import ImageGrab
+
+from solver import load_project
+from solver.version import VERSION
+
+FOLDER = "Zoë Ölçer\\结构 1\\BetaFrame"
+ENTRY = "HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Uninstall\\BetaFrame"
+DISPLAY = ":77"
+TRUSS_PF = 1.5177e-3
+ENVIRONMENT = {
+    **{"PATH": "/usr/sbin:/usr/bin", "HOME": "/root", "LANG": "C.UTF-8", "DISPLAY": DISPLAY},
+    **{"WINEPREFIX": "/prefix", "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=;winedbg.exe=d"},
+    "KMP_AFFINITY": "disabled",  # torch's OpenMP asks for NUMA masks, which Wine lacks
+}
+
+
+def check(what: str, holds: object) -> None:
+    print(f"{'ok    ' if holds else 'FAILED'} {what}", flush=True)
+    if not holds:
+        sys.exit(1)
+
+
+def soon(condition: Callable[[], object], seconds: float = 180) -> bool:
+    end = time.monotonic() + seconds
+    while not (holds := bool(condition())) and time.monotonic() < end:
+        time.sleep(1)
+    return holds
+
+
+class Wine:
+    def __init__(self, root: Path) -> None:
+        self.root, self.drive = root, root / "prefix" / "drive_c"
+        self.installed = self.drive.joinpath(*FOLDER.split("\\"))
+
+    def command(self, *words: str) -> list[str]:
+        """In a mount namespace of its own, so that nothing stays mounted."""
+        script = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
+        return ["unshare", "--mount", "sh", "-c", script, str(self.root), *words]
+
+    def run(self, *words: str) -> subprocess.CompletedProcess[str]:
+        """Output goes through a file: Wine's server would hold a pipe open."""
+        with (self.root / "output.txt").open("w+", errors="replace") as output:
+            done = subprocess.run(self.command(*words), env=ENVIRONMENT, stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL, timeout=1500)
+            output.seek(0)
+            return subprocess.CompletedProcess(words, done.returncode, output.read())
+
+    def install(self, setup: Path, *, into_folder: bool) -> None:
+        shutil.copy(setup, self.drive / "setup.exe")
+        # NSIS takes the rest of the line after /D=, and no quotes.
+        folder = f"/D=C:\\{FOLDER}".split(" ") if into_folder else []
+        check(f"{setup.name} installs silently", self.run("wine", "C:\\setup.exe", "/S", *folder).returncode == 0)
+
+    def betaframe(self, *words: str) -> dict:
+        output = self.run("wine", f"C:\\{FOLDER}\\python\\python.exe", "-m", "app", *words, "--json").stdout
+        check(f"betaframe {words[0]} answers", output.startswith("{"))
+        return dict(json.loads(output))
+
+    def patch_missing_functions(self) -> None:
+        """Wine's C library lacks two functions of complex numbers. Only this throw-away copy is changed."""
+        for path in (it for name in ("numpy", "scipy", "numba") for it in (self.installed / "libraries" / name).rglob("*.pyd")):
+            content = path.read_bytes()
+            if (patched := content.replace(b"crealf\0", b"_logbf\0").replace(b"cimagf\0", b"_logbf\0")) != content:
+                path.write_bytes(patched)
+
+
+def older_version(folder: Path) -> Path:
+    (folder / "stage" / "program").mkdir(parents=True, exist_ok=True)
+    for name in ("NOTICES.txt", "obsolete.py"):
+        (folder / "stage" / "program" / name).write_text("Of an older version.")
+    pack(folder / "stage", folder / "BetaFrame-0.0.1-setup.exe", "0.0.1", quick=True)
+    return folder / "BetaFrame-0.0.1-setup.exe"
+
+
+def upgrade(wine: Wine, setup: Path, project: Path) -> Path:
+    wine.install(older_version(wine.root / "older"), into_folder=True)
+    shutil.copy(ROOT / "resources" / "examples" / "truss.json", project)
+    settings = wine.drive / "users" / "root" / "AppData" / "Local" / "BetaFrame" / "settings.ini"
+    settings.parent.mkdir(parents=True)
+    settings.write_text("[General]\nappearance=light\n")
+    wine.install(setup, into_folder=False)
+    check("the upgrade goes where the older version was", (wine.installed / "python" / "python.exe").is_file())
+    check("it removes the older version's files", not (wine.installed / "program" / "obsolete.py").exists())
+    check("it keeps the project and the settings", project.is_file() and "light" in settings.read_text())
+    check("Apps lists this version", VERSION in wine.run("wine", "reg", "query", ENTRY, "/v", "DisplayVersion").stdout)
+    check("the Start menu has an entry", any(wine.drive.glob("users/**/Programs/BetaFrame.lnk")))
+    return settings
+
+
+def use(wine: Wine, project: Path, with_opensees: bool) -> None:
+    for it in wine.betaframe("self-test")["checks"]:
+        is_skipped = it["detail"].startswith("skipped")
+        check(f"{it['name']}: {it['detail']}", it["passed"] and is_skipped == ("OpenSees" in it["name"] and not with_opensees))
+    for it in wine.betaframe("run", f"C:\\{FOLDER}\\{project.name}")["analyses"]:
+        check(f"the truss by {it['name']}: Pf {it['pf']:.3g}", 0.5 < it["pf"] / TRUSS_PF < 2)
+
+
+def use_window(wine: Wine, project: Path, picture: Path) -> None:
+    def is_open() -> bool:
+        return bool(wine.run("xdotool", "search", "--name", f"{project.name}.*BetaFrame").stdout)
+
+    def has_saved_result() -> bool:
+        wine.run("xdotool", "key", "ctrl+s")
+        return bool(load_project(project).results)
+
+    wine.run("wine", "start", f"C:\\{FOLDER}\\{project.name}")
+    check("the project opens in the window, as by a double-click", soon(is_open))
+    time.sleep(5)
+    wine.run("xdotool", "mousemove", "120", "600", "click", "1", "key", "F5")
+    check("F5 runs it, and Ctrl+S saves the result", soon(has_saved_result))
+    time.sleep(3)
+    ImageGrab.grab(xdisplay=DISPLAY).save(picture)
+    wine.run("xdotool", "key", "ctrl+q")
+    check(f"the window closes; its picture is {picture}", soon(lambda: not is_open()))
+    time.sleep(5)
+
+
+def uninstall(wine: Wine, project: Path, settings: Path) -> None:
+    wine.run("wine", f"C:\\{FOLDER}\\Uninstall.exe", "/S", "/CurrentUser")
+    check("uninstalling removes the entry in Apps", soon(lambda: wine.run("wine", "reg", "query", ENTRY).returncode))
+    left = sorted(it.name for it in wine.installed.iterdir())
+    check(f"it leaves only the user's project: {left}", left == [project.name, f"{project.name}.data"])
+    check("it leaves the settings, and no shortcut", settings.is_file() and not any(wine.drive.glob("users/**/BetaFrame.lnk")))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="launch.py wine-test", description=__doc__)
+    parser.add_argument("setup", type=Path, metavar="SETUP")
+    parser.add_argument("--root", type=Path, default=ROOT / "build" / "wine", help="the chroot; made if it is missing")
+    options = parser.parse_args()
+    if sys.platform != "linux" or os.geteuid():
+        sys.exit("This needs Linux and root, for the chroot.")
+    wine = Wine(options.root.resolve())
+    if not (wine.root / "usr" / "bin" / "wine").exists():
+        packages = "--include=wine,wine64,xvfb,xauth,xdotool,fonts-dejavu-core"
+        subprocess.run(["debootstrap", "--variant=minbase", packages, "trixie", wine.root], check=True)
+    shutil.rmtree(wine.drive.parent, ignore_errors=True)
+    screen = subprocess.Popen(wine.command("Xvfb", DISPLAY, "-screen", "0", "1366x768x24"), env=ENVIRONMENT, stderr=subprocess.DEVNULL)
+    try:
+        check("Wine starts", wine.run("wine", "wineboot", "--init").returncode == 0)
+        project = wine.installed / "truss.betaframe"
+        settings = upgrade(wine, options.setup, project)
+        wine.patch_missing_functions()
+        use(wine, project, "without-opensees" not in options.setup.name)
+        use_window(wine, project, options.setup.with_suffix(".png"))
+        uninstall(wine, project, settings)
+    finally:
+        wine.run("wineserver", "--kill")
+        screen.terminate()
+
+
+if __name__ == "__main__":
+    main()
