@@ -6,6 +6,7 @@ python packaging/launch.py lint          ruff, mypy and import-linter
 python packaging/launch.py benchmark [NAME ...]
 python packaging/launch.py installer [...]   builds the Windows installer; --help lists its options
 python packaging/launch.py wine-test SETUP   tests an installer under Wine
+python packaging/launch.py pictures          retakes the manual's pictures
 """
 
 import ctypes
@@ -21,6 +22,8 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+
+TOOLS = {"installer": "windows/build_installer.py", "wine-test": "windows/wine_test.py", "pictures": "pictures.py"}
 
 # What Qt needs from Linux, and the Debian or Ubuntu package that has it.
 QT_LIBRARIES = {
@@ -118,10 +121,10 @@ def main(arguments: list[str]) -> int:
     if command == "benchmark":
         install("benchmark")
         return call(PYTHON, "-m", "tests.benchmarks", *arguments[1:])
-    if command in ("installer", "wine-test"):
+    if command == "installer":
         install("installer")
-        script = "build.py" if command == "installer" else "wine_test.py"
-        return call(PYTHON, ROOT / "packaging" / "windows" / script, *arguments[1:], folder=None)
+    if command in TOOLS:
+        return call(PYTHON, ROOT / "packaging" / TOOLS[command], *arguments[1:], folder=None)
     # -P: a folder called "app" or "solver" where the user stands must not be taken for ours.
     return call(PYTHON, "-P", "-m", "app", *arguments, folder=None)
 

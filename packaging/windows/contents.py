@@ -62,7 +62,9 @@ def _gnu_text(name: str) -> str:
     local = Path("/usr/share/common-licenses", f"{name}-3")
     if local.is_file():
         return local.read_text("utf-8")
-    return str(urllib.request.urlopen(f"https://www.gnu.org/licenses/{name.lower()}-3.0.txt", timeout=60).read().decode())
+    return str(
+        urllib.request.urlopen(f"https://www.gnu.org/licenses/{name.lower()}-3.0.txt", timeout=60).read().decode()
+    )
 
 
 def notices(stage: Path) -> str:
@@ -73,7 +75,11 @@ def notices(stage: Path) -> str:
         "Qt and PySide6": "\n\n".join([_QT_OFFER, _gnu_text("LGPL"), _gnu_text("GPL")]),
     }
     for library in sorted(distributions(path=[str(stage / "libraries")]), key=lambda it: it.name.lower()):
-        files = [it for it in library.files or () if _NOTICE_FILE.search(it.name) and it.suffix not in (".py", ".pyd", ".pyi")]
+        files = [
+            it
+            for it in library.files or ()
+            if _NOTICE_FILE.search(it.name) and it.suffix not in (".py", ".pyd", ".pyi")
+        ]
         texts = [Path(str(it.locate())).read_text("utf-8", "replace") for it in files]
         stated = (library.metadata.get_all(key) or [] for key in ("License-Expression", "License", "Classifier"))
         named = [it for values in stated for it in values if " :: " not in it or it.startswith("License")]

@@ -1,4 +1,4 @@
-; The installer. build.py gives the defines.
+; The installer. build_installer.py gives the defines.
 !include "common.nsh"
 !ifdef QUICK
   SetCompressor zlib

@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from build import ROOT, pack
+from build_installer import ROOT, pack
 from PIL import ImageGrab
 
 from solver import load_project
@@ -56,7 +56,14 @@ class Wine:
     def run(self, *words: str) -> subprocess.CompletedProcess[str]:
         """Output goes through a file: Wine's server would hold a pipe open."""
         with (self.root / "output.txt").open("w+", errors="replace") as output:
-            done = subprocess.run(self.command(*words), env=ENVIRONMENT, stdin=subprocess.PIPE, stdout=output, stderr=subprocess.DEVNULL, timeout=1500)
+            done = subprocess.run(
+                self.command(*words),
+                env=ENVIRONMENT,
+                stdin=subprocess.PIPE,
+                stdout=output,
+                stderr=subprocess.DEVNULL,
+                timeout=1500,
+            )
             output.seek(0)
             return subprocess.CompletedProcess(words, done.returncode, output.read())
 
@@ -73,7 +80,9 @@ class Wine:
 
     def patch_missing_functions(self) -> None:
         """Wine's C library lacks two functions of complex numbers. Only this throw-away copy is changed."""
-        for path in (it for name in ("numpy", "scipy", "numba") for it in (self.installed / "libraries" / name).rglob("*.pyd")):
+        for path in (
+            it for name in ("numpy", "scipy", "numba") for it in (self.installed / "libraries" / name).rglob("*.pyd")
+        ):
             content = path.read_bytes()
             if (patched := content.replace(b"crealf\0", b"_logbf\0").replace(b"cimagf\0", b"_logbf\0")) != content:
                 path.write_bytes(patched)
@@ -105,7 +114,10 @@ def upgrade(wine: Wine, setup: Path, project: Path) -> Path:
 def use(wine: Wine, project: Path, with_opensees: bool) -> None:
     for it in wine.betaframe("self-test")["checks"]:
         is_skipped = it["detail"].startswith("skipped")
-        check(f"{it['name']}: {it['detail']}", it["passed"] and is_skipped == ("OpenSees" in it["name"] and not with_opensees))
+        check(
+            f"{it['name']}: {it['detail']}",
+            it["passed"] and is_skipped == ("OpenSees" in it["name"] and not with_opensees),
+        )
     for it in wine.betaframe("run", f"C:\\{FOLDER}\\{project.name}")["analyses"]:
         check(f"the truss by {it['name']}: Pf {it['pf']:.3g}", 0.5 < it["pf"] / TRUSS_PF < 2)
 
@@ -135,7 +147,10 @@ def uninstall(wine: Wine, project: Path, settings: Path) -> None:
     check("uninstalling removes the entry in Apps", soon(lambda: wine.run("wine", "reg", "query", ENTRY).returncode))
     left = sorted(it.name for it in wine.installed.iterdir())
     check(f"it leaves only the user's project: {left}", left == [project.name, f"{project.name}.data"])
-    check("it leaves the settings, and no shortcut", settings.is_file() and not any(wine.drive.glob("users/**/BetaFrame.lnk")))
+    check(
+        "it leaves the settings, and no shortcut",
+        settings.is_file() and not any(wine.drive.glob("users/**/BetaFrame.lnk")),
+    )
 
 
 def main() -> None:
@@ -146,11 +161,13 @@ def main() -> None:
     if sys.platform != "linux" or os.geteuid():
         sys.exit("This needs Linux and root, for the chroot.")
     wine = Wine(options.root.resolve())
-    if not (wine.root / "usr" / "bin" / "wine").exists():
+    if not (wine.root / "usr" / "lib" / "wine").is_dir():
         packages = "--include=wine,wine64,xvfb,xauth,xdotool,fonts-dejavu-core"
         subprocess.run(["debootstrap", "--variant=minbase", packages, "trixie", wine.root], check=True)
     shutil.rmtree(wine.drive.parent, ignore_errors=True)
-    screen = subprocess.Popen(wine.command("Xvfb", DISPLAY, "-screen", "0", "1366x768x24"), env=ENVIRONMENT, stderr=subprocess.DEVNULL)
+    screen = subprocess.Popen(
+        wine.command("Xvfb", DISPLAY, "-screen", "0", "1366x768x24"), env=ENVIRONMENT, stderr=subprocess.DEVNULL
+    )
     try:
         check("Wine starts", wine.run("wine", "wineboot", "--init").returncode == 0)
         project = wine.installed / "truss.betaframe"

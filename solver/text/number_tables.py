@@ -13,7 +13,7 @@ from solver.text.numbers import Mark, decimal_mark, read_number
 from solver.values import Array
 
 _MOST_TITLE_LINES = 200
-_COMMENT = ("#", "%", "!", "//")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|!|//)")  # but not a spreadsheet's error
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,' \u202f]*([eEdD][-+]?\d+)?%?")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.,])")
@@ -95,14 +95,17 @@ def _titles(lines: list[str], separator: str, width: int) -> list[str]:
     rows = [row + [""] * (width - len(row)) if separator != " " and 2 * len(row) > width else row for row in rows]
     is_of_units = all(re.fullmatch(r"|-|[\[(].*[\])]|[a-zA-Z%]{1,3}[/·]?[a-z]{0,3}\^?[2-4²³⁴]?", it) for it in rows[-1])
     if len(rows) == 2 and is_of_units and len(rows[0]) == len(rows[1]) == width > 1:
-        return [f"{name} [{symbol.strip('[]()')}]" if symbol else name for name, symbol in zip(*rows, strict=True)]
+        return [
+            f"{name} [{symbol.strip('[]()')}]" if symbol and name[-1:] not in "])" else name
+            for name, symbol in zip(*rows, strict=True)
+        ]
     return rows[-1] if len(rows[-1]) == width or (separator != " " and len(rows[-1]) > width) else []
 
 
 def number_table(lines: Sequence[str]) -> NumberTable:
     """Columns of labels, and empty ones, come back as NaN."""
     numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t;,"')]
-    data = [(number, line) for number, line in numbered if not line.lstrip().startswith(_COMMENT)]
+    data = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     if not data:
         raise InputError("There are no numbers in it. Check that this is the right file.")
     if sum(len(line) for _, line in data[-20:]) > 2_000_000:
@@ -128,7 +131,8 @@ def number_table(lines: Sequence[str]) -> NumberTable:
         raise InputError(f"Line {too_wide[0]} has {widest:,} values, and others have {width}. Correct it.")
     mark = decimal_mark(cell for _, cells in rows[:: 1 + len(rows) * widest // 20_000] for cell in cells)
     is_numeric = [
-        any(_NUMERIC.fullmatch(it[at]) for _, it in rows[:200] if at < len(it)) or at >= width for at in range(widest)
+        any(_NUMERIC.fullmatch(it[at].partition(" ")[0]) for _, it in rows[:200] if at < len(it)) or at >= width
+        for at in range(widest)
     ]
     values = np.full((len(rows), widest), np.nan)
     for row, (number, cells) in zip(values, rows, strict=True):

@@ -58,7 +58,7 @@ def _value(number: re.Match[str], mark: Mark) -> float:
 def read_quantity(text: str, shown_in: Unit, mark: Mark = "") -> float:
     """The SI value of a number typed in `shown_in`, or with its own unit of the same kind."""
     number, rest = _split(text)
-    if number is None:
+    if number is None or rest == "-":  # a minus behind is no unit
         raise InputError(f"{quoted(text.strip())} is not a number. Type one such as 1234.5.")
     own = unit(rest) if rest else shown_in
     if own.dimension != shown_in.dimension:

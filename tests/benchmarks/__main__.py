@@ -1,4 +1,4 @@
-"""Runs benchmarks and writes their tables into docs/performance.md. Without names, all of them."""
+"""Runs benchmarks and writes their tables into the docs: those named, those of a page, or all."""
 
 import importlib
 import os
@@ -7,21 +7,12 @@ import re
 import sys
 from pathlib import Path
 
-NAMES = (
-    "subset",
-    "formulas",
-    "truss",
-    "window",
-    "frames",
-    "agreement",
-    "scaling",
-    "dpim",
-    "surrogates",
-    "active",
-    "networks",
-    "automatic",
-)
-PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = {
+    "performance": ("examples", "frames", "scaling", "truss", "formulas", "window"),
+    "verification": ("papers", "dpim", "surrogates", "active", "networks", "automatic", "subset", "agreement"),
+}
+PAGE_OF = {name: DOCS / f"{page}.md" for page, names in PAGES.items() for name in names}
 
 
 def machine():
@@ -32,15 +23,16 @@ def machine():
 
 
 def main(names):
-    if unknown := set(names) - set(NAMES):
-        sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
-    for name in names or NAMES:
+    names = [name for asked in names or PAGES for name in PAGES.get(asked, [asked])]
+    if unknown := set(names) - set(PAGE_OF):
+        sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from {', '.join([*PAGES, *PAGE_OF])}.")
+    for name in names:
         header, *rows = importlib.import_module(f"tests.benchmarks.{name}").measure()
         table = "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
         text = f"{table}\n\nMeasured by `python packaging/launch.py benchmark {name}` on {machine()}."
         print(text, end="\n\n", flush=True)
-        before, start, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
-        PAGE.write_text(f"{before}{start}{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8", newline="\n")
+        before, start, rest = PAGE_OF[name].read_text("utf-8").partition(f"<!-- {name} -->\n")
+        PAGE_OF[name].write_text(f"{before}{start}{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """DPIM on the ten-storey RC frame against Monte Carlo with fully Gaussian motions."""
 
-import time
 
 import numpy as np
 
@@ -15,25 +14,22 @@ def measure():
     with empty_store():
         direct = analyse(project, "monte_carlo", None, samples=SAMPLES)
         truth, (low, high) = 1 - direct.failure_probability, direct.interval
-        yield "Points", "System reliability, five point sets", "Median error", "Worst error", "Time", "Peak memory"
+        yield "Points", "System reliability, five point sets", "Median error", "Worst error", "Peak memory"
         yield (
             f"Monte Carlo, {SAMPLES:,}",
             f"{truth:.4f} (95 %: {1 - high:.4f} to {1 - low:.4f})",
             "",
             "",
-            f"{direct.seconds:.0f} s",
             "",
         )
         for points in (600, 200, 400, 1000):
-            started = time.perf_counter()
             script = f"from tests.support import *; analyse(example('rc-frame-10'), 'dpim', 2, points={points})"
-            megabytes, seconds = peak_megabytes(script), time.perf_counter() - started
+            megabytes = peak_megabytes(script)
             found = [1 - analyse(project, "dpim", None, points=points, seed=it).failure_probability for it in SEEDS]
             errors = 100 * np.abs(np.divide(found, truth) - 1)
             figures = (
                 f"**{np.median(errors):.2f} %**",
                 f"{errors.max():.2f} %",
-                f"{seconds:.0f} s",
                 f"{megabytes:.0f} MB",
             )
             yield str(points), ", ".join(f"{it:.3f}" for it in found), *figures

@@ -2,6 +2,8 @@
 
 import os
 import time
+from functools import partial
+from itertools import product
 from unittest import mock
 
 import numpy as np
@@ -56,19 +58,19 @@ def _run(samples, workers):
         return whole, (in_kernels[-1] - in_kernels[0]) / whole
 
 
-def _seconds_a_step(storeys):
-    """Of an elastic-range time history, less its set-up, with a moment frame of four bays."""
-    plan, times = starting_plan(), []
-    for duration in (0.5, 2.5):
+def _step_ratio(few, many):
+    """Of an elastic-range time history of four bays, less its set-up. In turns, so that both meet the same noise."""
+    plan, analyses = starting_plan(), {}
+    for storeys, duration in product((few, many), (0.5, 2.5)):
         tall = plan.changed(
             bays_x=[6] * 4,
             storeys=[plan.storeys[0].changed(load=30e3 / storeys)] * storeys,
             histories=[{"name": "h", "formula": "0.5*sin(9*t)"}],
             procedure={"kind": "time_history", "motion_x": "h", "duration": duration},
         )
-        analysis = analysis_of(generate_frame(tall))
-        times.append(seconds(lambda: analysis.evaluate({}, 8), 5))  # noqa: B023
-    return (times[1] - times[0]) / 200
+        analyses[storeys, duration] = partial(analysis_of(generate_frame(tall)).evaluate, {}, 8)
+    times = np.min([[seconds(work, 1) for work in analyses.values()] for _ in range(8)], axis=0)
+    return (times[3] - times[2]) / (times[1] - times[0])
 
 
 def _memory(samples):
@@ -86,7 +88,11 @@ def measure():
     yield "Two workers over one", f"**{many / two:.2f}×**"
     yield "Share of the one-worker run spent in kernels", f"**{100 * share:.0f} %**"
     yield f"Time of {MANY:,} samples over that of {FEW:,}", f"**{many / few:.1f}×**"
-    yield "A time step of 50 storeys over one of 5", f"**{_seconds_a_step(50) / _seconds_a_step(5):.1f}×**"
+    for storeys in (2, 3, 5):
+        yield (
+            f"A time step of {10 * storeys} storeys over one of {storeys}",
+            f"**{_step_ratio(storeys, 10 * storeys):.1f}×**",
+        )
     yield (
         f"Peak memory of all processes, {FEW:,} and {MANY:,} samples",
         f"{_memory(FEW):.0f} MB, {_memory(MANY):.0f} MB",

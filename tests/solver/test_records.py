@@ -75,6 +75,7 @@ FILES = {
     "tabs, a line of units": table(["1940", "Time\tAccel", "s\tcm/s2"], "{t:.2f}\t{a:.5f}\t", 100 * GRAVITY),
     "chinese": table(["地震波 加速度记录", "时间 (s),加速度 (gal)"], factor=100 * GRAVITY),
     "numbered rows": table(["No,Time [s],Acc [g]"], "{n},{t:.2f},{a:.5f}"),
+    "times last": table(["a [g],t [s]"], "{a:.5f},{t:.2f}"),
     "with velocities": table(["t [s],acc [g],vel [cm/s]"], "{t:.2f},{a:.5f},{b:.5f}"),
     "one column": table(["# dt = 0.02 s", "# units: g"], "{a:.5f}"),
     "one column, decimal commas": table(["time step: 0.02", "a [g]"], "{a:.5f}").replace(".", ","),
@@ -105,7 +106,8 @@ def test_every_form_reads_alike(tmp_path, name, encoding, newline):
 
 def test_knet_counts_lose_their_offset(tmp_path):
     counts = np.round(WAVE[:150] * 1e6).astype(int)
-    head = "Origin Time       2018/01/24\nSampling Freq(Hz) 50Hz\nDuration Time(s)  3\nScale Factor      2000(gal)/8000000\nMemo.\n"
+    head = "Origin Time  2018/01/24\nSampling Freq(Hz) 50Hz\nDuration Time(s)  3\n"
+    head += "Scale Factor      2000(gal)/8000000\nMemo.\n"
     record = read(tmp_path, head + lines_of(counts + 7000, 8, "%9d"))[0].record()
     assert (record.step, record.values) == (0.02, pytest.approx((counts - counts.mean()) / 4000 / 100))
 
@@ -165,6 +167,9 @@ def test_noise_in_columns_is_not_guessed_at(tmp_path):
         ),
         (FILES["csv"].replace(f"1.00,{WAVE[50]:.5f}", "1.00,"), "Line 52: a value is missing"),
         (table(["t [s],velocity [cm/s]"]), "Line 1: the titles name no acceleration"),
+        (table(["t [s],a [g]"], "{t:.2f},"), "Line 1: the titles name no acceleration"),
+        (FILES["csv"].replace("0.00,0.00100", "#REF!,0.00100"), "Line 3: the times are not evenly"),
+        (FILES["csv"].replace("0.00,0.00100", "0.00,0.00100-"), "Line 2: .* is not a number"),
         (table(["200 0.02"], "{t:.2f} {a:.5f}"), "Line 1 promises 200 points"),
         ("Dear colleague,\nplease find attached\n", "Line 1: .* not followed by a table"),
         ("", "no numbers"),

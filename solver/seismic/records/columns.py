@@ -52,11 +52,14 @@ def _without_counts(table: NumberTable) -> tuple[NumberTable, float | None]:
     return replace(table, values=rest, lines=table.lines[1:]), float(head[1])
 
 
+def _is_named_time(table: NumberTable, column: int) -> bool:
+    return table.title_and_unit(column)[0].lower() in ("t", "time", "zeit", "temps", "tiempo", "时间")
+
+
 def _step_of(table: NumberTable, column: int) -> float | None:
     """In the column's own unit; None if it does not hold times."""
-    times, title = table.values[:, column], table.title_and_unit(column)[0].lower()
+    times, is_named = table.values[:, column], _is_named_time(table, column)
     steps = np.diff(times)
-    is_named = re.fullmatch(r"t|time|zeit|temps|tiempo|时间", title)
     if times.size < 2 or not (is_named or (times.size > 2 and (steps > 0).mean() > 0.9)):
         return None
     typical = np.nanmedian(steps) if np.isfinite(steps).any() else 0
@@ -100,7 +103,13 @@ def read_columns(lines: Sequence[str], name: str, layout: Layout | None = None) 
     preamble = "\n".join(line[:500] for line in table.preamble).lower()
     step, own = step or _stated_step(preamble), _stated_unit(preamble)
     columns = np.flatnonzero(~np.isnan(table.values).all(axis=0)).tolist()
-    while len(columns) > 1 and layout != "lines" and (spacing := _step_of(table, columns[0])) is not None:
+    columns.sort(key=lambda column: not _is_named_time(table, column))
+    while (
+        columns
+        and (len(columns) > 1 or _is_named_time(table, columns[0]))
+        and layout != "lines"
+        and (spacing := _step_of(table, columns[0])) is not None
+    ):
         symbol, layout = table.title_and_unit(columns.pop(0))[1], "columns"
         if symbol == "ms" or spacing < 1:  # otherwise it counts the rows
             found = spacing / 1000 if symbol == "ms" else spacing

@@ -13,7 +13,6 @@ import zipfile
 from pathlib import Path
 
 from contents import notices, prune, refuse_gpl_only_qt
-from uv import find_uv_bin
 
 from resources import ICONS
 from solver.version import VERSION
@@ -51,7 +50,20 @@ def add_libraries(stage: Path, with_opensees: bool) -> None:
     lines = (ROOT / "packaging" / "run.lock").read_text().splitlines()
     wanted = [line for line in lines if with_opensees or not line.startswith("openseespy")]
     target = ["--python-platform", "x86_64-pc-windows-msvc", "--python-version", "3.12", "--only-binary", ":all:"]
-    install = [find_uv_bin(), "pip", "install", "-q", "--no-deps", "--link-mode", "copy", *target, "-r", "-"]
+    install = [
+        sys.executable,
+        "-m",
+        "uv",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--link-mode",
+        "copy",
+        *target,
+        "-r",
+        "-",
+    ]
     requirements = "\n".join([*wanted, MSVC_RUNTIME]).encode()
     subprocess.run([*install, "--target", str(stage / "libraries")], input=requirements, check=True)
     for library in (stage / "libraries").glob("*140*.dll"):  # the MSVC runtime belongs beside python.exe

@@ -1,0 +1,41 @@
+"""Takes the manual's pictures."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from unittest import mock
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from app import settings
+from app.application import prepare
+from app.window import MainWindow
+from resources import EXAMPLES, MANUAL
+
+# Picture: example, and the row of its view.
+PICTURES = {"truss": ("truss", 0), "verdict": ("steel-beam", 1)}
+
+
+def take(picture: str, example: str, view: int) -> None:
+    window = MainWindow()
+    window.resize(1280, 720)
+    window.show()
+    window.open_example(EXAMPLES / f"{example}.json")
+    window.workspace.run_chosen()
+    while worker := window.runner.worker:
+        worker.wait()
+        QTest.qWait(100)
+    window.workspace.page.views.titles.setCurrentRow(view)  # type: ignore[attr-defined]
+    QTest.qWait(300)
+    window.grab().save(str(MANUAL / "pictures" / f"{picture}.png"))
+    window.autosave.discard()
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(settings, "user_folder", lambda: Path(folder)):
+        prepare(application := QApplication(sys.argv[:1]))
+        for name, (file, row) in PICTURES.items():
+            take(name, file, row)
