@@ -4,11 +4,11 @@ import re
 from concurrent.futures import Future
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtGui import QColor, QImage, QTextDocument, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QDialog, QListWidget, QMessageBox, QTextBrowser, QWidget
 
 from app.document import Document
-from app.theme import program_icon
+from app.theme import program_icon, theme
 from app.widgets.background import Background
 from app.widgets.basics import button, column, label, message_box, row
 from app.widgets.grid import FigureTable
@@ -56,6 +56,7 @@ class Manual(QDialog):
         }
         self.contents, self.browser = QListWidget(), _Browser()
         self.contents.setFixedWidth(220)
+        self.contents.ensurePolished()  # or the rows are measured without their padding
         self.contents.addItems(list(self._pages.values()))
         self.contents.currentRowChanged.connect(self._show_row)
         self.browser.setOpenLinks(False)
@@ -67,6 +68,15 @@ class Manual(QDialog):
     def _show_row(self, row: int) -> None:
         text = (MANUAL / f"{list(self._pages)[row]}.md").read_text("utf-8")
         self.browser.setMarkdown(re.sub(r"<!--.*?-->", "", text))
+        for table in self.browser.document().rootFrame().childFrames():
+            if isinstance(table, QTextTable):
+                ruled = table.format()
+                ruled.setBorder(0.5)
+                ruled.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+                ruled.setCellSpacing(0)
+                ruled.setBorderBrush(QColor(theme.colours.outline))
+                ruled.setBorderCollapse(False)
+                table.setFormat(ruled)
 
     def open_page(self, page: str) -> None:
         if page in self._pages:

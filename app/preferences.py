@@ -27,9 +27,13 @@ class Preferences(QDialog):
         self.workers = Choice()
         counts = {None: f"One for each core ({cores})"} | {count: str(count) for count in range(1, cores + 1)}
         self.workers.offer(counts, settings.machines().workers)
+        self.workers.setToolTip("Fewer leave cores free for other work. The answer is the same.")
         self.uses_cluster = QCheckBox("Solve frames on a Dask cluster")
+        self.uses_cluster.setToolTip("Shares the samples among other computers of the office.")
         self.fields = {key: QLineEdit(str(stored.value(f"cluster/{key}", ""))) for key in ("address", *_FILES)}
         self.fields["address"].setPlaceholderText("tls://computer:8786")
+        for field in self.fields.values():
+            field.setToolTip("Whoever set up the cluster gives you this.")
         form = QFormLayout()
         form.setContentsMargins(20, 0, 0, 0)
         form.addRow("Scheduler's address", self.fields["address"])

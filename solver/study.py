@@ -162,7 +162,7 @@ class _Study(Run):
         """On leaving, the first problem's samples nearest the limit state are solved again in OpenSees."""
         analysis, machines, model = self._analysis, self._machines, self._model(project)
         if model and model.needs_compiling:
-            self.activity("Compiling the solver. This happens once, and takes up to a minute.")
+            self.activity("Compiling the solver, once. It takes about a minute.")
         formulas_only: Evaluator = InProcess(NoStructure(), machines.cancelled)
         with evaluator_of(model, machines) if model else nullcontext(formulas_only) as evaluator:
             space = Space(project, _MOTION_FORMS.get(analysis.method, "gaussian"), analysis.seed)

@@ -52,7 +52,8 @@ class _GridStep(Page):
             "none: a plane frame"
         )
         self.form.line("heights", "Storeys, from the base", "Such as 4.8; 8 x 3.6.", **lengths)
-        self.form.choice("base", "Column bases", {"clamped": "Clamped", "pinned": "Pinned"})
+        tip = "A clamped base carries moment. A pinned one turns freely."
+        self.form.choice("base", "Column bases", {"clamped": "Clamped", "pinned": "Pinned"}, tip)
         words = "Write lengths as in 4.8; 8 x 3.6. Braces, pins and setbacks are added afterwards, in tables."
         card = framed(column(self.form, label(words, "muted", wrap=True), None, margin=14, spacing=12), "card")
         card.setFixedWidth(450)

@@ -14,7 +14,7 @@ from app.editors.motion_form import MotionForm
 from app.editors.named_list import NamedList
 from app.editors.part_form import add_expressions
 from app.editors.record_import import RecordImport, ask_record_files
-from app.widgets.basics import button, column, framed, row, tool
+from app.widgets.basics import Banner, button, column, framed, row, tool
 from app.widgets.formula_edit import FormulaLine
 from app.widgets.page import Page
 from app.widgets.points_edit import PointsEdit
@@ -22,7 +22,7 @@ from app.widgets.sheet import Sheet
 from solver.checks.findings import Finding
 from solver.errors import InputError
 from solver.formulas.formula import formula
-from solver.project.edits import with_history, with_records_imported
+from solver.project.edits import with_history, with_records_imported, with_tables
 from solver.report.charts import Part
 from solver.report.views.motions import history_charts
 from solver.structure.frame import Frame
@@ -72,6 +72,7 @@ class HistoryList(NamedList):
         form.add("points", "Time [s], value", self.points, self.points.show_points, tip)
         self.records = QListWidget()
         self.records.setFixedHeight(130)
+        self.records.setWordWrap(True)
         self.records.currentRowChanged.connect(self._show_preview)
         more = tool("Add…", lambda: page.import_records(into=self.list.currentRow()), "plus")
         tools = row(more, tool("Remove", self._remove_record, "trash-can-outline"), None, spacing=2)
@@ -92,6 +93,9 @@ class HistoryList(NamedList):
         )
         for each in (form, *self.motion.forms):
             each.set_title_width(128)
+        self._use = button("Shake the frame with it", self._shake)
+        self._idle = Banner(self._use)
+        self.details.insertWidget(0, self._idle)
         self.details.addWidget(self.motion)
         self.details.addStretch()
         self.sheet = Sheet(stacked=True)
@@ -126,6 +130,10 @@ class HistoryList(NamedList):
     def _remove_record(self) -> None:
         gone = self.records.currentRow()
         self._change("records", "", lambda: [it for at, it in enumerate(self.record.records) if at != gone])
+
+    def _shake(self) -> None:
+        procedure = partial(self._frame.procedure.changed, kind="time_history", motion_x=self.record.name)
+        self.page.attempt("The loading", lambda: with_tables(self.page.project, procedure=[procedure()]))
 
     def _ask_period(self) -> None:
         self._wants_period = True
@@ -173,6 +181,9 @@ class HistoryList(NamedList):
             "scaling": scaling,
         }
         self.form.show_values(values | ({"first_period": None} if scaling == "spectral" else {}))
+        idle = "It does not act on the frame." + ("" if record.display_unit else " Choose it for a dynamic load.")
+        self._idle.tell("" if record in self._frame.acting_histories else idle, "warning")
+        self._use.setVisible(bool(record.display_unit))
         self.motion.show_motion(record.motion, self._frame.spectrum)
         self._show_preview()
 

@@ -33,10 +33,11 @@ _HELP = (
 class LimitStateList(NamedList):
     def __init__(self, page: Page) -> None:
         super().__init__(page, "limit_states", "limit state", "Add a limit state to say what counts as failure.")
-        self.form.line("name", "Name")
-        self.form.choice("mode", "Given as", _MODES)
-        self.form.choice("response", "Response", lambda: {name: name for name in self._names()})
-        self.form.choice("fails", "Fails when", _SIDES)
+        self.form.line("name", "Name", "As shown in results and in the report.")
+        self.form.choice("mode", "Given as", _MODES, "A formula can combine several responses and variables.")
+        tip = "What is held against the limit. Under Structure, you can name more responses."
+        self.form.choice("response", "Response", lambda: {name: name for name in self._names()}, tip)
+        self.form.choice("fails", "Fails when", _SIDES, "Reaching the limit counts as failure.")
         tip = "A number, a random variable such as a strength, or a formula."
         self.form.expression("limit", "Limit", tip, self._unit, self._names)
         self.form.choice("display_unit", "Unit", self._units, "Changing the unit converts the limit.")

@@ -116,10 +116,10 @@ class _SpectrumForm(PartForm):
             "alpha_max": ("α max", "", "The greatest seismic influence coefficient."),
             "corner_period": ("Corner period", "s", "Tg or TC: where the plateau ends."),
             "ground_acceleration": ("Ground acceleration ag", "g", "On ground A, with the importance factor."),
-            "sds": ("SDS, in g", "", ""),
-            "sd1": ("SD1, in g", "", ""),
-            "long_period": ("TL", "s", ""),
-            "damping": ("Damping ratio", "%", ""),
+            "sds": ("SDS, in g", "", "The spectral acceleration at short periods: the plateau."),
+            "sd1": ("SD1, in g", "", "The spectral acceleration at one second."),
+            "long_period": ("TL", "s", "Beyond this period, the spectrum falls with its square."),
+            "damping": ("Damping ratio", "%", "Of the spectrum. Codes give theirs at 5 %."),
             "scale": ("Multiply by", "", "For the scatter of the earthquake."),
         }
         add_expressions(self, page, fields)

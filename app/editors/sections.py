@@ -24,18 +24,18 @@ _SHAPES = {"i": "I section", "box": "Box", "rectangle": "Solid rectangle", "rc":
 _KINDS = {"steel": "Steel (Steel02)", "concrete": "Concrete (Concrete01)", "elastic": "Elastic"}
 _PLATES = {
     "depth": ("Depth", "mm", "In the plane of strong-axis bending."),
-    "width": ("Width", "mm", ""),
+    "width": ("Width", "mm", "Of the flanges, or of the whole rectangle."),
     "web": ("Web thickness", "mm", "Of each web."),
-    "flange": ("Flange thickness", "mm", ""),
+    "flange": ("Flange thickness", "mm", "Of each flange."),
 }
 _BARS = {
     "top_steel": ("Top bars", "mm²", "All bars of that face together. In a column, the top faces -x."),
     "bottom_steel": ("Bottom bars", "mm²", "All bars of that face together."),
     "side_steel": ("Bars on each side", "mm²", "At mid-depth."),
-    "cover": ("Face to bar centre", "mm", ""),
+    "cover": ("Face to bar centre", "mm", "The cover, the link and half the bar."),
 }
 _MATERIAL = {
-    "modulus": ("Modulus E", "GPa", ""),
+    "modulus": ("Modulus E", "GPa", "The slope of stress over strain before yield."),
     "strength": ("Strength", "MPa", "Steel's yield strength, or concrete's peak strength in compression."),
     "hardening": ("Hardening ratio", "", "The slope after yield over E."),
     "peak_strain": ("Strain at the peak", "", "The modulus is twice the strength over this."),
@@ -53,17 +53,24 @@ def _family_of(profile: str) -> str:
 class SectionList(NamedList):
     def __init__(self, page: Page) -> None:
         super().__init__(page, "sections", "section", "Add a section.")
-        self.form.line("name", "Name")
-        self.form.choice("shape", "Shape", _SHAPES)
-        self.form.choice("material", "Material", lambda: names_in(page.project, "materials"))
-        self.form.choice("family", "Catalogue", {"": "By dimensions", **FAMILY_TITLES})
-        self.form.choice("profile", "Profile", lambda: {it: it for it in catalogue()[_family_of(self.record.profile)]})
+        self.form.line("name", "Name", "Members refer to it. Renaming updates them.")
+        self.form.choice("shape", "Shape", _SHAPES, "The section is divided into fibres, which yield one by one.")
+        self.form.choice("material", "Material", self._materials, "Of the plates, or of the concrete.")
+        tip = "A rolled profile fills in the dimensions. Its root fillets are left out."
+        self.form.choice("family", "Catalogue", {"": "By dimensions", **FAMILY_TITLES}, tip)
+        self.form.choice("profile", "Profile", self._profiles, tip)
         add_expressions(self.form, page, _PLATES)
-        self.form.choice("rebar", "Material of bars", lambda: names_in(page.project, "materials"))
+        self.form.choice("rebar", "Material of bars", self._materials, "The steel of all longitudinal bars.")
         add_expressions(self.form, page, _BARS)
         self.view = SectionView()
         self.add_beside(self.view)
         self.details.addStretch()
+
+    def _materials(self) -> dict[str, str]:
+        return names_in(self.page.project, "materials")
+
+    def _profiles(self) -> dict[str, str]:
+        return {it: it for it in catalogue()[_family_of(self.record.profile)]}
 
     def new(self) -> Frozen:
         name = unused_name("Section ", names_in(self.page.project, "sections"))
@@ -97,7 +104,7 @@ class SectionList(NamedList):
 class MaterialList(NamedList):
     def __init__(self, page: Page) -> None:
         super().__init__(page, "materials", "material", "Add a material.")
-        self.form.line("name", "Name")
+        self.form.line("name", "Name", "Sections refer to it. Renaming updates them.")
         self.form.choice(
             "kind", "Kind", _KINDS, "Members of an elastic material never yield, and are quicker to solve."
         )

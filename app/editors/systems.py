@@ -24,8 +24,8 @@ _EMPTY = (
 class SystemList(NamedList):
     def __init__(self, page: Page) -> None:
         super().__init__(page, "systems", "system", _EMPTY)
-        self.form.line("name", "Name")
-        self.form.choice("kind", "Fails when", _KINDS)
+        self.form.line("name", "Name", "As shown in results, and among the members of other systems.")
+        self.form.choice("kind", "Fails when", _KINDS, "A series system is a chain. A parallel one has reserves.")
         self.members = QListWidget()
         self.members.setFixedHeight(190)
         # Later, because the edit rebuilds the list whose item is still handling the click.

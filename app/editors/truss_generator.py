@@ -35,10 +35,10 @@ class TrussGenerator(QDialog):
         self._refusals = 0
         self.banner = Banner()
         self.form = Form(self._change, 190)
-        self.form.choice("layout", "Type", _LAYOUTS)
-        self.form.count("panels", "Panels")
+        self.form.choice("layout", "Type", _LAYOUTS, "The pattern of the bars. The drawing follows at once.")
+        self.form.count("panels", "Panels", "How many equal fields the span or the height has.")
         for key in ("length", "depth", "width"):
-            self.form.number(key, _GIRDER[key], symbol="m")
+            self.form.number(key, _GIRDER[key], "Between the centres of the outermost nodes.", "m")
         for key, title, symbol in (
             ("chord_modulus", "Modulus of chords", "GPa"),
             ("chord_area", "Area of chords", "mm²"),

@@ -26,7 +26,7 @@ def node_names(project: Project, at_least: int = 0) -> list[str]:
 
 
 def node_column(project: Project, key: str, title: str) -> Column:
-    return text_column(key, title, kind="suggest", choices=node_names(project), width=100)
+    return text_column(key, title, kind="suggest", choices=node_names(project), width=100, tip="A node's name.")
 
 
 class NodeSpec(TableSpec):
@@ -70,7 +70,10 @@ class SupportSpec(TableSpec):
     def columns(self, project: Project) -> list[Column]:
         return [
             node_column(project, "node", "Node"),
-            *(check_column(axis, f"Held in {axis}") for axis in axes(project)),
+            *(
+                check_column(axis, f"Held in {axis}", tip=f"The node cannot move along {axis}.")
+                for axis in axes(project)
+            ),
         ]
 
     def new(self, project: Project) -> Frozen:
@@ -110,9 +113,9 @@ class ResponseSpec(TableSpec):
             "direction", "Positive towards", titles, width=130, tip="In bars, tension is positive."
         )
         return [
-            text_column("name", "Name", width=130),
-            choice_column("quantity", "Quantity", self.quantities, width=180),
-            text_column("at", self.where, width=120),
+            text_column("name", "Name", width=130, tip="Limit states use the response by this name."),
+            choice_column("quantity", "Quantity", self.quantities, width=180, tip="What is read from the solution."),
+            text_column("at", self.where, width=120, tip="The name of the place where it is read."),
             replace(
                 direction,
                 show=lambda it: direction.show(it) if it.is_of_node else _SENSES.get(it.quantity, "magnitude"),

@@ -34,7 +34,7 @@ def figure_text(variable: Variable, key: str, digits: int = 5) -> str:
 
 def _figure_column(key: str, title: str, tip: str, kind: str = "number") -> Column:
     return Column(
-        key, title, lambda it: figure_text(it, key), lambda it: figure_text(it, key, 12), kind=kind, width=88, tip=tip
+        key, title, lambda it: figure_text(it, key), lambda it: figure_text(it, key, 12), kind=kind, width=90, tip=tip
     )
 
 
@@ -52,7 +52,7 @@ class VariableSpec(TableSpec):
 
     def columns(self, project: Project) -> list[Column]:
         return [
-            text_column("name", "Name", width=100, tip="Used in formulas. Renaming updates them."),
+            text_column("name", "Name", width=84, tip="Used in formulas. Renaming updates them."),
             Column(
                 "distribution",
                 "Distribution",
@@ -61,6 +61,7 @@ class VariableSpec(TableSpec):
                 kind="choice",
                 choices=list(FAMILY_TITLES.values()),
                 width=160,
+                tip="The mean and the scatter are kept when you choose another.",
             ),
             _figure_column("mean", "Mean", "Of the variable itself, not of its logarithm."),
             _figure_column("std", "Std. dev.", "The standard deviation of the variable itself."),
@@ -70,13 +71,13 @@ class VariableSpec(TableSpec):
                 "Unit",
                 kind="suggest",
                 choices=("", *COMMON_UNITS),
-                width=84,
+                width=72,
                 tip="A unit of the same kind converts the numbers; any other keeps them as they are shown.",
             ),
             _figure_column("p5", "5 % value", "One sample in twenty is lower.", "derived"),
             _figure_column("p95", "95 % value", "One sample in twenty is higher.", "derived"),
-            text_column("description", "Description", width=200),
-            text_column("source", "Source", width=120, tip="Where this model comes from. The report names it."),
+            text_column("description", "Description", width=190, tip="Shown in the report."),
+            text_column("source", "Source", width=90, tip="Where this model comes from. The report names it."),
         ]
 
     def free_name(self, project: Project) -> str:

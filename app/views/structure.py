@@ -47,6 +47,10 @@ def _support_symbol(held: str) -> QPainterPath:
     return _polygon(*corners, degrees=0 if "y" in held else 90)
 
 
+def _is_crowded(drawing: Drawing) -> bool:
+    return len(drawing.nodes) > _FEW_NODES or drawing.dimensions == 3
+
+
 def _round_scale(value: float) -> float:
     decade = 10.0 ** math.floor(math.log10(value))
     return decade * max(step for step in (1, 2, 5) if step * decade <= value * (1 + 1e-9))
@@ -72,8 +76,8 @@ class StructureView(Plot):
 
     def show_drawing(self, drawing: Drawing, *, on_deformed: bool = False) -> None:
         """`on_deformed` gives the colours to the deformed shape, and greys the structure at rest."""
-        if (len(drawing.nodes) > _FEW_NODES or on_deformed) and not self._drawing.nodes:
-            self.options["Node names"].setChecked(False)
+        if not self._drawing.nodes or _is_crowded(drawing) != _is_crowded(self._drawing):
+            self.options["Node names"].setChecked(not (_is_crowded(drawing) or on_deformed))
         self._drawing, self._on_deformed = drawing, on_deformed
         self.options["Deformed"].setVisible(bool(drawing.deflections) and not on_deformed)
         self.options["Loads"].setVisible(bool(drawing.loads or drawing.loaded_members))

@@ -13,7 +13,7 @@ from solver.report.charts import Chart, Part, Table
 
 _MOST_CHARTS = 3
 _NARROW = 4  # columns: such a table stands beside the charts, a wider one above them
-_MOST_ROWS_ABOVE = 5
+_MOST_ROWS_ABOVE = 6
 
 
 class Sheet(QWidget):

@@ -61,7 +61,7 @@ def variable_parts(project: Project) -> Iterator[Part]:
             [FAMILY_TITLES[it.distribution], *(f"cut {key[9:]} {it.unit.show(at)}" for key, at in cuts.items())]
         )
         rows.append((it.name, family, it.display_unit or "–", *numbers))
-        notes.append((it.name, it.description or "–", it.source or "The engineer's own"))
+        notes.append((it.name, it.description or "–", it.source or "Not stated"))
     if rows:
         yield Table(
             ("Variable", "Distribution", "Unit", "Mean", "Std. dev.", "CoV", "5 % value", "95 % value"), rows, 3

@@ -11,6 +11,7 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
 from solver.report.charts import LIGHT, LIGHT_SERIES, Chart, Item
 from solver.report.fonts import REGULAR, fonts_with, has
@@ -53,6 +54,9 @@ def _draw(axes: Any, chart: Chart, width: float) -> None:
     drawn = [(_draw_item(axes, chart, item), item.name) for item in chart.items]
     axes.set(xlabel=chart.x_title, ylabel=chart.y_title)
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    if chart.log_x:  # matplotlib's own choice of labels overlaps on an axis of about one decade
+        axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
+        axes.xaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 1.5)))
     axes.grid(color="#e6e9ee", linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)

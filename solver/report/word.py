@@ -1,6 +1,7 @@
 """The report as an editable Word document, by python-docx."""
 
 import io
+import re
 from typing import Any
 
 import docx
@@ -19,6 +20,16 @@ def _element(name: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{name}", {qn(f"w:{key}"): value for key, value in attributes.items()})
 
 
+def _write(paragraph: Any, text: str) -> Any:
+    """A line must not end inside 3.5e-6."""
+    first, *exponents = re.split(r"(?<=\de)-(?=\d)", printable(text))
+    run = paragraph.add_run(first)
+    for rest in exponents:
+        run._r.append(_element("noBreakHyphen"))
+        run.add_text(rest)
+    return run
+
+
 def _add_table(document: Any, table: Table, shares: list[float] | None = None) -> None:
     added, shares = document.add_table(0, len(table.titles), "Light List Accent 1"), shares or column_shares(table)
     added.autofit = False
@@ -28,7 +39,7 @@ def _add_table(document: Any, table: Table, shares: list[float] | None = None) -
     for texts in (table.titles, *table.rows):
         for position, (cell, text) in enumerate(zip(added.add_row().cells, texts, strict=True)):
             paragraph = cell.paragraphs[0]
-            paragraph.add_run(printable(text))
+            _write(paragraph, text)
             paragraph._p.style = style
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if position >= table.text_columns else None
     added.rows[0]._tr.get_or_add_trPr().append(_element("tblHeader"))
@@ -45,6 +56,7 @@ def _prepared(report: Report) -> Any:
     normal.font.name, normal.font.size, normal.paragraph_format.space_after = "Calibri", Pt(10), Pt(5)
     cell.font.name, cell.font.size, cell.paragraph_format.space_after = "Calibri", Pt(8.5), Pt(0)
     footer = page.footer.paragraphs[0]
+    footer.style = cell
     footer.add_run(f"{report.footer}, page ")
     footer._p.append(_element("fldSimple", instr="PAGE"))
     return document
@@ -63,7 +75,7 @@ def word_of(report: Report) -> bytes:
         if isinstance(block, Heading):
             document.add_heading(printable(block.text), block.level)
         elif isinstance(block, Notice):
-            run = document.add_paragraph().add_run("Warning: " * block.is_warning + printable(block.text))
+            run = _write(document.add_paragraph(), "Warning: " * block.is_warning + block.text)
             run.bold, run.font.color.rgb = (
                 True,
                 RGBColor.from_string(LIGHT["warning" if block.is_warning else "text"][1:]),
@@ -73,6 +85,6 @@ def word_of(report: Report) -> bytes:
         elif isinstance(block, Table):
             _add_table(document, block)
         else:
-            document.add_paragraph(printable(block))
+            _write(document.add_paragraph(), block)
     document.save(content := io.BytesIO())
     return content.getvalue()

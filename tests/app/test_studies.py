@@ -81,6 +81,10 @@ def test_dropped_records_are_asked_about_and_scaled(user, tmp_path):
         user.qtbot.waitUntil(lambda: len(user.project.structure.histories) == 2, timeout=60_000)
     peak = np.abs(WAVE).max() * GRAVITY
     assert [it.peak for it in user.project.structure.histories[1].records] == pytest.approx([peak, 2 * peak], rel=1e-4)
+    assert user.sees("It does not act on the frame")
+    user.click("Shake the frame with it")
+    assert user.project.structure.procedure.motion_x == "Suite"
+    assert not user.sees("It does not act on the frame")
     user.choose("scaling", "To a spectral acceleration")
     user.type("period", "3")
     user.click("Take the frame's first period")
@@ -258,3 +262,11 @@ def test_an_unexpected_error_keeps_the_work_and_offers_the_log(user):
         ErrorDialog(user.window)(type(error), error, None)
     assert "ZeroDivisionError: a fault" in log_path().read_text("utf-8")
     assert load_project(next(log_path().parent.glob("recovery/*/*.betaframe"))).title == "Edited"
+
+
+@pytest.mark.parametrize("title", ["23-bar truss", "Nine-storey steel frame", "Ten-storey RC frame"])
+def test_every_field_of_the_model_has_a_tooltip(user, title):
+    user.click(title)
+    for place in list(user.window.workspace.tree.items_by_place):
+        forms = user.go(*place).findChildren(Form)
+        assert [key for form in forms for key, field in form.fields.items() if not field.toolTip()] == []

@@ -1,6 +1,5 @@
 """DPIM on the ten-storey RC frame against Monte Carlo with fully Gaussian motions."""
 
-
 import numpy as np
 
 from tests.benchmarks.measuring import empty_store, peak_megabytes
@@ -22,7 +21,7 @@ def measure():
             "",
             "",
         )
-        for points in (600, 200, 400, 1000):
+        for points in (200, 400, 600, 1000):
             script = f"from tests.support import *; analyse(example('rc-frame-10'), 'dpim', 2, points={points})"
             megabytes = peak_megabytes(script)
             found = [1 - analyse(project, "dpim", None, points=points, seed=it).failure_probability for it in SEEDS]
