@@ -8,7 +8,7 @@ from solver.errors import Cancelled, InputError
 from solver.execution.pool import WorkerError
 from solver.project.analyses import Engine
 from solver.project.project import Project
-from solver.running import behaviour_of
+from solver.running import COMPILING, behaviour_of
 from solver.structure.frame import Frame
 
 _PAUSE_MILLISECONDS = 250  # so that a run of edits starts one solution
@@ -44,11 +44,7 @@ class BehaviourSolver(QObject):
 
     @property
     def activity(self) -> str:
-        return (
-            "Solving…"
-            if frames_are_compiled()
-            else "Compiling the solver. This happens once, and takes up to a minute."
-        )
+        return "Solving…" if frames_are_compiled() else COMPILING
 
     def behaviour(self, project: Project, engine: Engine = "builtin") -> Behaviour | None:
         """None if it is not known yet: `solved` follows."""

@@ -21,6 +21,8 @@ from solver.project.analyses import Engine
 from solver.project.project import Project
 from solver.structure.external import External
 
+COMPILING = "Compiling the solver, once. It takes about a minute."
+
 
 @dataclass(frozen=True)
 class Machines:

@@ -31,7 +31,7 @@ from solver.reliability.monte_carlo import monte_carlo
 from solver.reliability.problem import Problem, Run
 from solver.reliability.subset import subset_simulation
 from solver.reliability.watchers import Nearest, Tails, Timelines
-from solver.running import Machines, behaviour_of, evaluator_of
+from solver.running import COMPILING, Machines, behaviour_of, evaluator_of
 from solver.sensitivity.sobol import sobol_indices
 from solver.structure.external import External
 from solver.structure.frame import Frame
@@ -162,7 +162,7 @@ class _Study(Run):
         """On leaving, the first problem's samples nearest the limit state are solved again in OpenSees."""
         analysis, machines, model = self._analysis, self._machines, self._model(project)
         if model and model.needs_compiling:
-            self.activity("Compiling the solver, once. It takes about a minute.")
+            self.activity(COMPILING)
         formulas_only: Evaluator = InProcess(NoStructure(), machines.cancelled)
         with evaluator_of(model, machines) if model else nullcontext(formulas_only) as evaluator:
             space = Space(project, _MOTION_FORMS.get(analysis.method, "gaussian"), analysis.seed)

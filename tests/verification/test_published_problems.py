@@ -20,7 +20,7 @@ def test_truss_with_the_papers_sampler():
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_monte_carlo(name):
     result = analyse(reference_project(name), "monte_carlo", samples=200_000)
-    failures = result.convergence[-1].failures
+    failures = round(200_000 * (result.failure_probability or 0))
     assert binomtest(failures, 200_000, PROBLEMS[name]["pf"]).pvalue > 1e-4
 
 
