@@ -1,6 +1,8 @@
 """Light and dark."""
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from string import Template
 
 import qtawesome
@@ -108,9 +110,17 @@ def _palette(colours: Colours) -> QPalette:
 theme = _Theme()
 
 
+@cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Loaded from its own folder: left to itself, QtAwesome installs a dozen fonts in a Windows user's account."""
+    folder = Path(qtawesome.__file__).parent / "fonts"
+    font, names = (next(folder.glob(f"materialdesignicons6-*.{suffix}")).name for suffix in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font, names, str(folder)))
+
+
 def icon(name: str, colour: str = "#74839a") -> QIcon:
     """A Material Design icon; the default grey reads on light and on dark."""
-    return qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=QColor(128, 138, 155, 90))
+    return _icon_font().icon(f"mdi6.{name}", color=colour, color_disabled=QColor(128, 138, 155, 90))
 
 
 def program_icon() -> QIcon:

@@ -12,6 +12,7 @@ _UNUSED = (
     *("bin", "Scripts", "share", ".lock", "**/tests", "**/*.lib", "**/*.pyi", "**/*.pdb", "**/*.pxd", "**/*.pyx"),
     *("torch/include", "torch/bin", "torch/share", "torch/lib/cmake", "numpy/_core/include", "numpy/f2py/src"),
     *("pyqtgraph/examples", "matplotlib/mpl-data/sample_data", "distributed/http/static", "lxml/includes"),
+    *("qtawesome/fonts/[!m]*", "qtawesome/fonts/materialdesignicons5*"),
     *("shiboken6/*140*.dll", "sklearn/datasets/data/*.gz", "sklearn/datasets/images/*.jpg"),
 )
 _QT_MODULES = "Core|Gui|Widgets|Svg|SvgWidgets|OpenGL|OpenGLWidgets|Test"
@@ -72,6 +73,7 @@ def notices(stage: Path) -> str:
     sections = {
         "BetaFrame": (ROOT / "LICENSE").read_text("utf-8"),
         "Python": (stage / "python" / "LICENSE.txt").read_text("utf-8", "replace"),
+        "Material Design Icons": "The icon font is under the Apache License 2.0, whose text follows under tornado.",
         "Qt and PySide6": "\n\n".join([_QT_OFFER, _gnu_text("LGPL"), _gnu_text("GPL")]),
     }
     for library in sorted(distributions(path=[str(stage / "libraries")]), key=lambda it: it.name.lower()):

@@ -126,12 +126,18 @@ def use_window(wine: Wine, project: Path, picture: Path) -> None:
     def is_open() -> bool:
         return bool(wine.run("xdotool", "search", "--name", f"{project.name}.*BetaFrame").stdout)
 
+    def is_running() -> bool:
+        return "BetaFrame.exe" in wine.run("wine", "tasklist").stdout
+
     def has_saved_result() -> bool:
         wine.run("xdotool", "key", "ctrl+s")
         return bool(load_project(project).results)
 
+    # Windows merges a user's file types with the computer's. Wine does not.
+    for key in (".betaframe", "BetaFrame.Project"):
+        wine.run("wine", "reg", "copy", f"HKCU\\Software\\Classes\\{key}", f"HKCR\\{key}", "/s", "/f")
     wine.run("wine", "start", f"C:\\{FOLDER}\\{project.name}")
-    check("the project opens in the window, as by a double-click", soon(is_open))
+    check("the project opens in the window, as by a double-click", soon(is_open) and is_running())
     time.sleep(5)
     wine.run("xdotool", "mousemove", "120", "600", "click", "1", "key", "F5")
     check("F5 runs it, and Ctrl+S saves the result", soon(has_saved_result))
@@ -139,7 +145,8 @@ def use_window(wine: Wine, project: Path, picture: Path) -> None:
     ImageGrab.grab(xdisplay=DISPLAY).save(picture)
     wine.run("xdotool", "key", "ctrl+q")
     check(f"the window closes; its picture is {picture}", soon(lambda: not is_open()))
-    time.sleep(5)
+    check("it ends without a fault", soon(lambda: not is_running()))
+    check("it has installed no fonts", not any(wine.drive.glob("users/**/Fonts/*")))
 
 
 def uninstall(wine: Wine, project: Path, settings: Path) -> None:
