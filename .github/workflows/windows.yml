@@ -31,7 +31,8 @@ jobs:
           Start-Sleep 45
           $window = Get-Process pythonw | Where-Object MainWindowTitle -like "*BetaFrame*"
           if (-not $window) { throw "The window did not open." }
-          $window | Stop-Process -PassThru | Wait-Process
+          $window.CloseMainWindow() | Out-Null
+          Wait-Process BetaFrame -Timeout 60
           Start-Process "$folder\Uninstall.exe" -ArgumentList "/S /CurrentUser" -Wait
           if (Test-Path "$folder\python") { throw "The uninstaller left the program behind." }
       # A build with OpenSeesPy must not be handed on, and so is not published.
