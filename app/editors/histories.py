@@ -15,7 +15,7 @@ from app.editors.named_list import NamedList
 from app.editors.part_form import add_expressions
 from app.editors.record_import import RecordImport, ask_record_files
 from app.widgets.basics import Banner, button, column, framed, row, tool
-from app.widgets.formula_edit import FormulaLine
+from app.widgets.formula_edit import FormulaEdit
 from app.widgets.page import Page
 from app.widgets.points_edit import PointsEdit
 from app.widgets.sheet import Sheet
@@ -66,7 +66,11 @@ class HistoryList(NamedList):
             "display_unit", "Values are", _UNITS, "A table's numbers stay as they are typed, and take this unit."
         )
         tip = "t is the time in seconds. Give an acceleration its unit, as in 0.2[g]*sin(6*t). Variables may be used."
-        form.line("formula", "Formula", tip, field=FormulaLine(lambda: [TIME_NAME, *names()]))
+        self.formula = FormulaEdit(lambda: [TIME_NAME, *names()])
+        self.formula.setFont(form.font())
+        self.formula.setFixedHeight(200)
+        self.formula.editingFinished.connect(self._take_formula)
+        form.add("formula", "Formula", self.formula, self._show_formula, tip)
         self.points = PointsEdit(self._unit, lambda read: self._change("points", "The table", read))
         tip = "Joined by straight lines; zero after the last."
         form.add("points", "Time [s], value", self.points, self.points.show_points, tip)
@@ -117,6 +121,15 @@ class HistoryList(NamedList):
 
     def added(self) -> Any:
         return with_history(self.page.project, self.new())  # type: ignore[arg-type]
+
+    def _show_formula(self, text: str) -> None:
+        if text != self.formula.toPlainText() and not self.formula.document().isModified():
+            self.formula.setPlainText(text)
+
+    def _take_formula(self) -> None:
+        if self.formula.document().isModified():
+            self.formula.document().setModified(False)
+            self._change("formula", "Formula", self.formula.toPlainText)
 
     def _show_records(self, records: Sequence[Any]) -> None:
         names = [f"{it.name} ({it.peak / GRAVITY:.3g} g, {it.times[-1]:.3g} s)" for it in records]

@@ -44,6 +44,7 @@ class LimitStateList(NamedList):
         self.formula = FormulaEdit(self._names)
         self.formula.editingFinished.connect(self._take_formula)
         self.formula.checked.connect(self._show_draft_fault)
+        self.formula.setToolTip("Below zero at failure. Names complete as you type, and Enter applies it.")
         self.form.fields["g"] = self.formula
         self.palette_of_names = QListWidget()
         self.palette_of_names.setFixedWidth(170)

@@ -30,7 +30,8 @@ class SystemList(NamedList):
         self.members.setFixedHeight(190)
         # Later, because the edit rebuilds the list whose item is still handling the click.
         self.members.itemChanged.connect(lambda: QTimer.singleShot(0, self, self._take_members))
-        self.form.add("members", "Members", self.members, self._show_members)
+        tip = "Tick the limit states and systems that belong to this one."
+        self.form.add("members", "Members", self.members, self._show_members, tip)
         self.verdict = label(wrap=True)
         self.details.addWidget(self.verdict)
         self.details.addStretch()

@@ -58,6 +58,24 @@ def test_a_stochastic_motion_dpim_and_a_trial_limit(user, tmp_path):
     assert user.sees("At&nbsp;12&nbsp;s")
 
 
+def test_a_slip_in_a_long_load_formula_loses_nothing(user):
+    user.click("Steel frame in space")
+    field = user.go("histories").histories.formula
+    stored = user.project.structure.histories[0].formula
+    field.setFocus()
+    user.press("Ctrl+End")
+    QTest.keyClicks(field, " * (2")
+    user.press("Return")
+    assert field.toPlainText() == f"{stored} * (2"
+    assert [it.table for it in user.document.findings if it.severity == "error"] == ["histories"]
+    QTest.keyClicks(field, ")")
+    user.press("Return")
+    assert user.project.structure.histories[0].formula == f"{stored} * (2)"
+    user.click("Undo")
+    user.click("Undo")
+    assert field.toPlainText() == stored
+
+
 def test_dropped_records_are_asked_about_and_scaled(user, tmp_path):
     opened(user, oscillator({"formula": "sin(t)"}, 0.1), tmp_path)
     files = {"a.AT2": at2(), "b.txt": table([], "{a:.5f}", 2), "c.VT2": at2(quantity="VELOCITY")}
