@@ -70,6 +70,7 @@ def train(
     epochs: range,
     total: int,
     seed: int,
+    peak_weight: float = 0.0,
 ) -> tuple[State, list[tuple[float, float]]]:
     """Some of `total` epochs, going on from `state`. `rows` are the training and the test runs.
 
@@ -87,9 +88,10 @@ def train(
         optimiser.param_groups[0]["lr"] = options.learning_rate * (1 + math.cos(math.pi * epoch / total)) / 2
         order, mean = np.random.default_rng([seed, epoch]).permutation(training), 0.0
         for batch in np.array_split(order, -(-order.size // options.batch_size)):
-            loss = _loss(network(loads[batch], facts[batch]), targets[batch])
+            predicted, true = network(loads[batch], facts[batch]), targets[batch]
+            loss = _loss(predicted, true)
             optimiser.zero_grad()
-            loss.backward()
+            (loss + peak_weight * _loss(predicted.abs().amax(1), true.abs().amax(1))).backward()
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
             mean += loss.item() * batch.size / order.size

@@ -25,7 +25,8 @@ from solver.surrogates.tail import Tail
 from solver.surrogates.task import Runs, Task, Trained, held_out, prefixed, scaling, scores, under
 from solver.values import Array, Mask
 
-TAIL_SIZE = 2000
+_TAIL_SIZE = 2000
+_PEAK_WEIGHT = 0.1  # in retraining: a peak is one instant in hundreds, and alone decides failure
 _FREQUENCIES = 8
 _MOST_CHANNELS = 8  # of one load, for the steps between two instants
 _EPOCHS_PER_TASK, _RUNS_PER_TASK = 5, 128
@@ -135,12 +136,13 @@ class _Trainer:
         task, seen = self._task, runs.solved & ~is_test
         task.truth.run.plan(caption)
         data, rows = self._data(runs, seen), (np.flatnonzero(seen), np.flatnonzero(is_test))
+        peak_weight = _PEAK_WEIGHT if self.checkpoints else 0.0
         self.checkpoints.append(cache_folder() / "training" / f"{task.key}-{len(self.checkpoints)}.npz")
         state = read_arrays(self.checkpoints[-1]) or under("model/", self.arrays)
         losses = state.pop("losses", np.empty(0)).tolist()
         while len(losses) < epochs:
             some = range(len(losses), min(len(losses) + _EPOCHS_PER_TASK, epochs))
-            ((state, more),) = answers(self._pool, [("train", state, data, rows, some, epochs, task.seed)])
+            ((state, more),) = answers(self._pool, [("train", state, data, rows, some, epochs, task.seed, peak_weight)])
             if not np.isfinite(more).all():
                 raise InputError("Training diverged. Lower the learning rate under the expert options.")
             _keep(self.checkpoints[-1], state | {"losses": np.array(losses := losses + more)})
@@ -159,7 +161,7 @@ def train_sequences(task: Task, pool: Pool, times: Array, *, retrain: bool) -> T
     trainer.train(runs, is_test, options.epochs, f"Training the {options.title}.", record)
     if retrain and options.retraining_runs:
         task.truth.run.activity("Looking for failures on the network.")
-        tail = Tail.of(task.problem_on(Sequences(task, pool, trainer.arrays)), TAIL_SIZE, task.rng(4))
+        tail = Tail.of(task.problem_on(Sequences(task, pool, trainer.arrays)), _TAIL_SIZE, task.rng(4))
         # The last levels: the failures, and twice as much probability on the safe side.
         deepest = max(np.searchsorted(np.cumsum(tail.weights), 3 * tail.probability()), options.retraining_runs)
         chosen = task.rng(5).permutation(min(deepest, tail.g.size))[: options.retraining_runs]

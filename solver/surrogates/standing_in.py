@@ -20,13 +20,14 @@ from solver.structure.external import External
 from solver.structure.frame import Frame
 from solver.surrogates.active import is_settled, train_actively
 from solver.surrogates.regression import Regression, train_regression
-from solver.surrogates.sequences import TAIL_SIZE, Sequences, Worker, train_sequences
+from solver.surrogates.sequences import Sequences, Worker, train_sequences
 from solver.surrogates.tail import Tail
 from solver.surrogates.task import Task, Trained
 from solver.surrogates.trust import Judge, poor_fit, unreliable
 
 _OWN_ARRAYS = ("model/", "lesson", "scaling/", "design/", "runs/", "tested/")
-_REGRESSION_TAIL_SIZE = 10_000
+# The tail's own scatter enters the correction of Pf. With a stochastic motion's inputs, memory limits its size.
+_TAIL_SIZE, _LEAST_TAIL_SIZE, _MOST_TAIL_NUMBERS = 10_000, 2000, 4_000_000
 
 
 def task_of(project: Project, analysis: Analysis, truth: Problem, workers: int | None = None) -> Task:
@@ -108,7 +109,7 @@ def on_surrogate(
         estimate, record = method(task.problem_on(evaluator)), trained.record
         if has_limit:
             truth.run.activity("Finding points on the surrogate's limit state.")
-            size = TAIL_SIZE if options.predicts_histories else _REGRESSION_TAIL_SIZE
+            size = int(np.clip(_MOST_TAIL_NUMBERS // truth.dimension // 10 * 10, _LEAST_TAIL_SIZE, _TAIL_SIZE))
             tail = Tail.of(task.problem_on(evaluator), size, task.rng(6))
             record = record if options.kind == "active" else _with_lesson_probabilities(task, trained, tail)
             estimate = Judge(task, Trained(record, trained.arrays), tail).judged(estimate)
