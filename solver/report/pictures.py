@@ -57,6 +57,8 @@ def _draw(axes: Any, chart: Chart, width: float) -> None:
     if chart.log_x:  # matplotlib's own choice of labels overlaps on an axis of about one decade
         axes.xaxis.set_minor_locator(LogLocator(subs=(2, 5)))
         axes.xaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 1.5)))
+    else:
+        axes.locator_params(axis="x", nbins=int(1.7 * width))
     axes.grid(color="#e6e9ee", linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
