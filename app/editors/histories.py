@@ -69,7 +69,7 @@ class HistoryList(NamedList):
         self.formula = FormulaEdit(lambda: [TIME_NAME, *names()])
         self.formula.setFont(form.font())
         self.formula.setFixedHeight(200)
-        self.formula.editingFinished.connect(self._take_formula)
+        self.formula.edited.connect(lambda: self._change("formula", "Formula", self.formula.toPlainText))
         form.add("formula", "Formula", self.formula, self._show_formula, tip)
         self.points = PointsEdit(self._unit, lambda read: self._change("points", "The table", read))
         tip = "Joined by straight lines; zero after the last."
@@ -125,11 +125,6 @@ class HistoryList(NamedList):
     def _show_formula(self, text: str) -> None:
         if text != self.formula.toPlainText() and not self.formula.document().isModified():
             self.formula.setPlainText(text)
-
-    def _take_formula(self) -> None:
-        if self.formula.document().isModified():
-            self.formula.document().setModified(False)
-            self._change("formula", "Formula", self.formula.toPlainText)
 
     def _show_records(self, records: Sequence[Any]) -> None:
         names = [f"{it.name} ({it.peak / GRAVITY:.3g} g, {it.times[-1]:.3g} s)" for it in records]

@@ -42,7 +42,7 @@ class LimitStateList(NamedList):
         self.form.expression("limit", "Limit", tip, self._unit, self._names)
         self.form.choice("display_unit", "Unit", self._units, "Changing the unit converts the limit.")
         self.formula = FormulaEdit(self._names)
-        self.formula.editingFinished.connect(self._take_formula)
+        self.formula.edited.connect(lambda: self._change("g", "g", self.formula.toPlainText))
         self.formula.checked.connect(self._show_draft_fault)
         self.formula.setToolTip("Below zero at failure. Names complete as you type, and Enter applies it.")
         self.form.fields["g"] = self.formula
@@ -115,11 +115,6 @@ class LimitStateList(NamedList):
     def _insert(self, item: QListWidgetItem) -> None:
         self.formula.insertPlainText(item.text())
         self.formula.setFocus()
-
-    def _take_formula(self) -> None:
-        if self.formula.document().isModified():
-            self.formula.document().setModified(False)
-            self._change("g", "g", self.formula.toPlainText)
 
     def _show_draft_fault(self, fault: str) -> None:
         if self.formula.document().isModified():

@@ -65,9 +65,9 @@ class FormulaLine(QLineEdit):
 
 
 class FormulaEdit(QPlainTextEdit):
-    """Signals `editingFinished` on Enter and on losing focus, like a line edit."""
+    """Signals `edited` on Enter and on losing focus, if anything was typed."""
 
-    editingFinished = Signal()
+    edited = Signal()
     checked = Signal(str)  # the fault in the text as it stands, or nothing
 
     def __init__(self, names: Names) -> None:
@@ -93,6 +93,11 @@ class FormulaEdit(QPlainTextEdit):
             self.setExtraSelections([])
             self.checked.emit("")
 
+    def _finish(self) -> None:
+        if self.document().isModified():
+            self.document().setModified(False)
+            self.edited.emit()
+
     def _underline(self, text: str, error: FormulaError) -> QTextEdit.ExtraSelection:
         cursor, style, mark = self.textCursor(), QTextCharFormat(), QTextEdit.ExtraSelection()
         start, end = (len(text[:index].encode("utf-16-le")) // 2 for index in (error.start, error.end))
@@ -114,7 +119,7 @@ class FormulaEdit(QPlainTextEdit):
         if self.offers.claims(event):
             event.ignore()
         elif event.key() in (Qt.Key.Key_Enter, Qt.Key.Key_Return):
-            self.editingFinished.emit()
+            self._finish()
         else:
             super().keyPressEvent(event)
             before = self.toPlainText()[: self.textCursor().position()] if event.text() else ""
@@ -124,4 +129,4 @@ class FormulaEdit(QPlainTextEdit):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         if event.reason() != Qt.FocusReason.PopupFocusReason:
-            self.editingFinished.emit()
+            self._finish()

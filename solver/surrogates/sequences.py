@@ -131,12 +131,19 @@ class _Trainer:
         mean, std = self.arrays["scaling/outputs"]
         return *standardised(self.arrays, loads, facts), ((targets - mean) / std).astype(np.float32)
 
-    def train(self, runs: Runs, is_test: Mask, epochs: int, caption: str, record: Callable[..., Training]) -> None:
+    def train(
+        self,
+        runs: Runs,
+        is_test: Mask,
+        epochs: int,
+        caption: str,
+        record: Callable[..., Training],
+        peak_weight: float = 0.0,
+    ) -> None:
         """A cancelled training goes on from its checkpoint, to the very same weights."""
         task, seen = self._task, runs.solved & ~is_test
         task.truth.run.plan(caption)
         data, rows = self._data(runs, seen), (np.flatnonzero(seen), np.flatnonzero(is_test))
-        peak_weight = _PEAK_WEIGHT if self.checkpoints else 0.0
         self.checkpoints.append(cache_folder() / "training" / f"{task.key}-{len(self.checkpoints)}.npz")
         state = read_arrays(self.checkpoints[-1]) or under("model/", self.arrays)
         losses = state.pop("losses", np.empty(0)).tolist()
@@ -167,7 +174,9 @@ def train_sequences(task: Task, pool: Pool, times: Array, *, retrain: bool) -> T
         chosen = task.rng(5).permutation(min(deepest, tail.g.size))[: options.retraining_runs]
         runs = runs.joined(task.run_at(tail.u[:, chosen], "Model runs near failure."))
         is_test = np.pad(is_test, (0, chosen.size))
-        trainer.train(runs, is_test, -(-options.epochs // 2), "Retraining with the runs near failure.", record)
+        trainer.train(
+            runs, is_test, -(-options.epochs // 2), "Retraining with the runs near failure.", record, _PEAK_WEIGHT
+        )
     for path in trainer.checkpoints:
         with suppress(OSError):
             path.unlink()
