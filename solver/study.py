@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
+from solver.assessment.audit.redesign import redesign_doubts
 from solver.assessment.audit.run import RunAudit, prior_doubts
 from solver.assessment.audit.workbook import WorkbookAudit
 from solver.assessment.checks.analyses import analysis_findings
@@ -256,6 +257,12 @@ class _Study(Run):
         self._audit.doubts += audit.doubts()
         self._workbook_warnings = audit.warnings()
 
+    def _audit_sizes(self, project: Project, problem: Problem) -> None:
+        """Of the first problem, where points cost next to nothing."""
+        is_cheap = not self._responses or isinstance(project.structure, Workbook)
+        if is_cheap and problem is self._problems[0] and self._analysis.gives_probability:
+            self._audit.doubts += redesign_doubts(project, problem, self._audit.doubts)
+
     def refuse_errors(self, project: Project) -> None:
         refuse_errors(model_findings(project))
 
@@ -269,6 +276,7 @@ class _Study(Run):
                 auditor = self._audit.auditor(project, problem) if is_due else None
                 yield problem
                 self._audit.note(auditor, audit_pf)
+            self._audit_sizes(project, problem)
 
     def audit(self, project: Project, probability: float | None, where: str) -> None:
         with self._problem_of(project, self) as problem:

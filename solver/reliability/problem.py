@@ -126,6 +126,16 @@ class Problem:
             watch(batch)
         return batch
 
+    def values_aside(self, u: Array) -> dict[str, Array]:
+        """The variables and the responses at points of an audit, which count neither in Pf nor as model runs."""
+        values = self.space.to_physical(u)
+        return values | self.evaluator.evaluate(values, u.shape[1]).responses
+
+    def margins_aside(self, u: Array) -> Array:
+        """g of each limit state at such points."""
+        values = self.values_aside(u)
+        return np.array([margin(values) + np.zeros(u.shape[1]) for margin in self._formulas.values()])
+
     def foresee_gradient(self, u: Array, step: float) -> None:
         """This point is solved next, and probably then its neighbours. They may share its lanes, uncounted."""
         if isinstance(self.evaluator, Pooled):

@@ -6,6 +6,7 @@ A change that can alter an answer or a verdict adds a correction here, with the 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from solver.core.formulas.formula import formula
 from solver.results.result import Result
 
 
@@ -35,11 +36,17 @@ def _retrains_a_network(result: Result) -> bool:
     return surrogate is not None and surrogate.retraining_runs > 0 and result.analysis.gives_probability
 
 
+def _may_choose_sizes(result: Result) -> bool:
+    is_of_workbook = result.cross_check is not None and result.cross_check.engine == "IronCalc"
+    return is_of_workbook or any(formula(state.margin).can_jump for state in result.limit_states)
+
+
 CORRECTIONS = (
     Correction(2, "how responses are read, and the audit of the structure", _uses_a_structure),
     Correction(2, "the search for every way to fail", _searches_for_failure),
     Correction(2, "which warnings stand against a verdict", _was_warned_of),
     Correction(3, "how a network learns runs far beyond the limit", _retrains_a_network),
+    Correction(4, "the search for a size that each sample chooses anew", _may_choose_sizes),
 )
 REVISION = max(correction.revision for correction in CORRECTIONS)
 

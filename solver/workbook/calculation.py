@@ -9,7 +9,7 @@ import numpy as np
 from solver.core.values import Array, Indices, Mask
 from solver.workbook.addresses import Area, Cell
 from solver.workbook.book import Book
-from solver.workbook.compiler import CompiledFormula, Compiler
+from solver.workbook.compiler import CompiledFormula, Compiler, differs
 from solver.workbook.goal_seek import roots
 from solver.workbook.tape import Program, Term
 from solver.workbook.values import TEXT, Values, numbers
@@ -146,6 +146,17 @@ class Calculation:
     def values_at(self, cells: Sequence[Cell], setting: Array) -> list[Values]:
         """Of any cells that the outputs need."""
         return self._run(self._program(cells), setting)
+
+    def first_to_differ(self, setting: Array, other: Array, tolerance: float) -> list[Cell | None]:
+        """For each sample of two settings, the earliest cell that differs by more than this share of its size."""
+        terms = {each.formula.area.first: each.term for each in self.compiled_formulas if each.term}
+        program = Program(self._compiler.tape, list(terms.values()))
+        found: list[Cell | None] = [None] * setting.shape[1]
+        for cell, ones, others in zip(terms, self._run(program, setting), self._run(program, other), strict=True):
+            allowance = tolerance * np.nan_to_num(np.abs(ones.numbers) + np.abs(terms[cell].saved.numbers))
+            for sample in np.flatnonzero(differs(ones, others, allowance).any(axis=(0, 1))):
+                found[sample] = found[sample] or cell
+        return found
 
     def caught_errors(self, setting: Array) -> dict[Cell, Mask]:
         """By cell, the samples in which its IFERROR or IFNA meets an error that is not there at the saved inputs."""

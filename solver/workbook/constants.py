@@ -12,6 +12,7 @@ from solver.workbook.syntax import Call, parse
 
 _FACTOR_WORDS = re.compile(r"factor|gamma|safety|partial|\bphi\b|\bpsi_?\d|\bFS\b|[γφϕΦψΩ]", re.IGNORECASE)
 _ROUNDINGS_TO_SIZES = re.compile(r"CEILING.*|FLOOR.*|ROUNDUP|ROUNDDOWN|MROUND|EVEN|ODD")
+_LOOKUPS = ("LOOKUP", "VLOOKUP", "HLOOKUP", "XLOOKUP", "MATCH", "XMATCH", "INDEX")
 
 # Habit, not theory.
 _FACTOR_RANGE = (0.5, 2.0)  # between which a number may be a partial factor
@@ -98,9 +99,9 @@ def sizing_cells(calculation: Calculation) -> list[Cell]:
 
 
 def is_only_a_size(calculation: Calculation, cell: Cell) -> bool:
-    """Whether the rounded number is all that the cell holds, so that holding the cell holds nothing else."""
+    """Whether a number that is rounded or looked up is all that the cell holds, so that only it would be held."""
     formula = calculation.book.formulas[cell]
     tree = parse(calculation.book, formula)
-    is_rounding = isinstance(tree, Call) and bool(_ROUNDINGS_TO_SIZES.fullmatch(tree.name))
+    is_choice = isinstance(tree, Call) and (tree.name in _LOOKUPS or bool(_ROUNDINGS_TO_SIZES.fullmatch(tree.name)))
     has_number = isinstance(calculation.book.contents.get(cell), float)
-    return is_rounding and has_number and formula.area.size == 1 and cell not in calculation.outputs
+    return is_choice and has_number and formula.area.size == 1 and cell not in calculation.outputs

@@ -133,10 +133,13 @@ def _go_to_cell(project: Project, analysis: Analysis, doubt: Doubt) -> Remedy | 
 
 
 def _hold_sizes(project: Project, analysis: Analysis, doubt: Doubt) -> Remedy | None:
+    for table, title in (("definitions", "Go to the step"), ("limit_states", "Go to the limit state")):
+        if (row := _row_named(records(project, table), doubt.places)) is not None:
+            return Remedy(title, table=table, row=row)
     if not isinstance(project.structure, Workbook) or has_errors(structure_findings(project)):
         return None
     calculation = project.structure.calculation
-    cells = sizing_cells(calculation)
+    cells = [cell for cell in calculation.formulas if str(cell) in doubt.places] or sizing_cells(calculation)
     if sizes := {cell: calculation.book.number(cell) for cell in cells if is_only_a_size(calculation, cell)}:
         return Remedy("Hold it as saved", partial(with_fixed_cells, project, sizes))
     return Remedy("Go to the cell", table="inputs", field=str(cells[0])) if cells else None

@@ -10,7 +10,6 @@ import numpy as np
 
 from solver.assessment.audit.sides import sample_doubts
 from solver.core.errors import InputError, listed
-from solver.core.formulas.formula import formula
 from solver.core.values import Array
 from solver.execution.direct import cell_numbers
 from solver.execution.pool import Lost, Task, WorkerError
@@ -99,9 +98,7 @@ class WorkbookAudit:
         directions /= np.linalg.norm(directions, axis=0)
         u = np.hstack([distance * directions for distance in _DISTANCES])
         values = self._problem.space.to_physical(u)
-        values |= self._problem.evaluator.evaluate(values, u.shape[1]).responses
-        margins = [formula(state.margin)(values) + np.zeros(u.shape[1]) for state in self._problem.event.limit_states]
-        is_safe = self._problem.g(np.array(margins)) > 0
+        is_safe = self._problem.g(self._problem.margins_aside(u)) > 0
         caught = calculation.caught_errors(calculation.setting(cell_numbers(self._workbook, values, u.shape[1])))
         cells = [str(cell) for cell, samples in caught.items() if (samples & is_safe).any()]
         if not cells:

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from solver.core.errors import InputError, quoted, suggestion
-from solver.core.formulas.functions import operation
+from solver.core.formulas.functions import JUMPING, operation
 from solver.core.formulas.instructions import Block, Instruction, Instructions
 from solver.core.formulas.parser import RESERVED, parse
 from solver.core.formulas.roots import only_root
@@ -73,6 +73,12 @@ class Formula(Block):
     def __init__(self, text: str, instructions: Instructions) -> None:
         super().__init__(instructions)
         self.text = text
+
+    @property
+    def can_jump(self) -> bool:
+        """Whether it or one of its steps chooses or rounds."""
+        instructions = (instruction for block in (self, *self.steps) for instruction in block.instructions)
+        return any(it.kind == "operation" and it.token.text in JUMPING for it in instructions)
 
     def require_known(self, known: Collection[str]) -> None:
         """Raises `FormulaError` at the first name that is not among these."""

@@ -146,6 +146,7 @@ COMPARISONS = {
     "==": _comparison(operator.eq),
     "!=": _comparison(operator.ne),
 }
+JUMPING = frozenset({*COMPARISONS, "if", "sign", "round", "floor", "ceil"})
 _SIGNS: dict[str, Any] = {"+": operator.pos, "-": operator.neg}
 _OPERATIONS: dict[str, Any] = {
     **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": _power},
