@@ -17,6 +17,7 @@ from solver.core.units import GRAVITY, unit, usual_unit
 from solver.fem.opensees.library import is_installed
 from solver.fem.procedures.behaviour import Behaviour, Target
 from solver.model.analyses import ENGINE_TITLES
+from solver.model.editing.edits import frame_in
 from solver.model.structure.frame import Frame
 from solver.presentation.drawing import bent, structure_drawing
 from solver.presentation.scene.picture import Shown
@@ -51,8 +52,7 @@ class BehaviourPage(Page):
 
     @property
     def _frame(self) -> Frame:
-        assert isinstance(self.project.structure, Frame)
-        return self.project.structure
+        return frame_in(self.project)
 
     def refresh(self) -> None:
         if not isinstance(self.project.structure, Frame):

@@ -142,3 +142,17 @@ def test_the_command(tmp_path, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     assert "Member loads, 8 changed" in printed and "Office 0 0 -440 0 0 -440 0 %" in printed
     assert load_project(output).variables
+
+
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_making_it_random_offers_p_delta(user, tmp_path, is_wanted):
+    def answer(dialog):
+        if not is_wanted:
+            user.click("P-Δ in every member")
+        user.click("Make random")
+
+    with user.answering(user.with_file(office_file(tmp_path))):
+        user.click("Import a model…")
+    with user.answering(answer):
+        user.click("Make random…")
+    assert {member.p_delta for member in user.project.structure.members} == {is_wanted}

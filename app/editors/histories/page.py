@@ -24,7 +24,7 @@ from solver.core.errors import InputError
 from solver.core.formulas.formula import formula
 from solver.core.units import GRAVITY, Unit, unit
 from solver.core.values import Array, Frozen, unused_name
-from solver.model.editing.edits import with_history, with_records_imported, with_tables
+from solver.model.editing.edits import frame_in, with_history, with_records_imported, with_tables
 from solver.model.structure.frame import Frame
 from solver.model.structure.histories import TIME_NAME, History, Motion
 from solver.model.structure.loading import Procedure
@@ -108,8 +108,7 @@ class HistoryList(NamedList):
 
     @property
     def _frame(self) -> Frame:
-        assert isinstance(self.page.project.structure, Frame)
-        return self.page.project.structure
+        return frame_in(self.page.project)
 
     def _unit(self) -> Unit:
         return unit(self.record.display_unit)

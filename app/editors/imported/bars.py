@@ -12,8 +12,8 @@ from solver.assessment.checks.frame import part_findings
 from solver.core.errors import InputError
 from solver.core.formulas.entry import show_expression
 from solver.core.units import unit
+from solver.model.editing.edits import frame_in
 from solver.model.editing.imported_members import Bare, GivenBars, bar_materials, bare_members, with_bars
-from solver.model.editing.random_frame import frame_in
 from solver.model.project import Project
 
 _TICKED = Qt.CheckState.Checked

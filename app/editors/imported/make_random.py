@@ -11,12 +11,12 @@ from solver.assessment.checks.analyses import analysis_findings
 from solver.core.errors import InputError
 from solver.core.formulas.tokens import names_in
 from solver.core.numbers import read_number, show_number
+from solver.model.editing.edits import frame_in
 from solver.model.editing.imported_members import bare_members
 from solver.model.editing.library import LIBRARY, LOAD_EFFECTS, MODEL_FACTORS
 from solver.model.editing.random_frame import (
     CASE_MODELS,
     cases_in_combination,
-    frame_in,
     material_models,
     missing_checks,
     outdated_checks,
@@ -132,6 +132,9 @@ class MakeRandomDialog(QDialog):
         )
         tick.setToolTip(tooltip("The analysis is uncertain too. This multiplies each load case that is made random."))
         yield [tick, label(_in_words(LOAD_EFFECTS), "muted")]
+        if not all(member.p_delta for member in frame_in(self._project).members):
+            tick = self._tick("P-Δ in every member", plan.has_p_delta, partial(setattr, plan, "has_p_delta"))
+            yield [tick, label("The loads at failure are far greater than the file's", "muted")]
 
     def _case_rows(self) -> Iterable[list[QWidget]]:
         yield [label(title, "muted") for title in ("Load case", "Is", "Times", "Factor")]

@@ -16,7 +16,7 @@ from solver.core.numbers import decimal_mark, read_number, show_number
 from solver.io.importers.models.later_results import Taken, with_source_results
 from solver.io.importers.models.result_files import read_results
 from solver.io.importers.models.source import MemberForces, SourceResults
-from solver.model.editing.random_frame import frame_in
+from solver.model.editing.edits import frame_in
 from solver.model.project import Project
 
 _KINDS = "Logs and result tables (*.log *.xlsx *.xls *.csv *.txt);;All files (*)"

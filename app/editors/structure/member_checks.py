@@ -14,6 +14,7 @@ from solver.core.errors import InputError, listed
 from solver.core.values import unused_name
 from solver.fem.mesh.checked_members import applied_checks
 from solver.fem.mesh.skeleton import Skeleton
+from solver.model.editing.edits import frame_in
 from solver.model.editing.member_checks import with_checks, with_kind
 from solver.model.project import Project
 from solver.model.structure.frame import Frame
@@ -54,15 +55,10 @@ _CLAUSES = {
 }
 
 
-def _frame_of(project: Project) -> Frame:
-    assert isinstance(project.structure, Frame)
-    return project.structure
-
-
 def _usual_kinds(project: Project) -> list[str]:
     if has_errors(finding for finding in structure_findings(project) if finding.table != "member_checks"):
         raise InputError("The structure has a fault. Correct that first.")
-    return list(usual_checks(_frame_of(project)))
+    return list(usual_checks(frame_in(project)))
 
 
 class CheckList(NamedList):
@@ -98,7 +94,7 @@ class CheckList(NamedList):
     def added(self) -> Project:
         project = self.page.project
         usual = _usual_kinds(project)
-        missing = [kind for kind in usual if kind not in {check.kind for check in _frame_of(project).member_checks}]
+        missing = [kind for kind in usual if kind not in {check.kind for check in frame_in(project).member_checks}]
         return with_checks(project, (missing or ["deflection"])[:1])
 
     def _change(self, key: str, title: str, value: Callable[[], Any]) -> None:
@@ -110,7 +106,7 @@ class CheckList(NamedList):
 
     def _reach(self, check: MemberCheck) -> str:
         project = self.page.project
-        frame = _frame_of(project)
+        frame = frame_in(project)
         if has_errors(structure_findings(project)) or not frame.check_responses:
             return ""
         ((_, members),) = applied_checks(Skeleton(frame, project.means()), [check.name])

@@ -21,8 +21,8 @@ from app.widgets.table_spec import TableSpec
 from solver.assessment.checks.findings import Finding
 from solver.fem.mesh.designations import steel_of, with_section
 from solver.model.editing.drawn_members import braces_of, with_drawn_members
-from solver.model.editing.edits import records
-from solver.model.editing.selection import frame_of, without_selection
+from solver.model.editing.edits import frame_in, records
+from solver.model.editing.selection import without_selection
 from solver.model.project import Project
 from solver.model.structure.orientation import is_upright
 from solver.model.structure.parts import AtNode, Link, Node
@@ -116,7 +116,7 @@ class MembersEditor(QSplitter):
             self.card.start_drawing(is_brace if is_drawing else None, self._usual_section(is_brace))
 
     def _usual_section(self, is_brace: bool) -> str:
-        frame = frame_of(self._page.project)
+        frame = frame_in(self._page.project)
         last = frame.sections[-1].name if frame.sections else ""
         if not is_brace:
             return next((member.section for member in reversed(frame.members) if not member.pinned_start), last)

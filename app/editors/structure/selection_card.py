@@ -17,7 +17,8 @@ from solver.core.units import unit
 from solver.fem.mesh.designations import with_section
 from solver.model.editing import selection as edits
 from solver.model.editing.drawn_members import Pen
-from solver.model.editing.selection import LoadKind, frame_of
+from solver.model.editing.edits import frame_in
+from solver.model.editing.selection import LoadKind
 from solver.model.project import Project
 
 _HINT = (
@@ -76,7 +77,7 @@ class _SectionBox(QComboBox):
     def offer(self, project: Project, text: str) -> None:
         self.blockSignals(True)
         self.clear()
-        self.addItems([section.name for section in frame_of(project).sections])
+        self.addItems([section.name for section in frame_in(project).sections])
         self.setCurrentIndex(self.findText(text))
         self.setEditText(text)
         self.line.setCursorPosition(0)
@@ -116,7 +117,7 @@ class _LoadRow(QWidget):
         return self._card.selection.members if self._of == "member" else self._card.selection.nodes
 
     def refresh(self) -> None:
-        frame = frame_of(self._card.page.project)
+        frame = frame_in(self._card.page.project)
         cases = {case.name: case.name for case in frame.load_cases} | {"": "No load case"}
         self.case.offer(cases, self.case.value if self.case.value in cases else None)
         is_gravity = self._of == "member" and not self.case.value
@@ -264,11 +265,11 @@ class SelectionCard(QFrame):
         if members:
             self._show_members()
         if nodes:
-            _offer_common(self._support, _SUPPORTS, edits.supports_of(frame_of(self.page.project), nodes))
+            _offer_common(self._support, _SUPPORTS, edits.supports_of(frame_in(self.page.project), nodes))
             self._node_load.refresh()
 
     def _show_members(self) -> None:
-        members = [it for it in frame_of(self.page.project).members if it.name in self.selection.members]
+        members = [it for it in frame_in(self.page.project).members if it.name in self.selection.members]
         sections, groups = {it.section for it in members}, {it.group for it in members}
         self._section.offer(self.page.project, sections.pop() if len(sections) == 1 else "")
         self._group.setPlaceholderText(_DIFFER if len(groups) > 1 else "None")

@@ -13,9 +13,8 @@ from solver.core.errors import InputError
 from solver.core.values import Mask
 from solver.fem.mesh.checked_members import applied_checks, selectors_for
 from solver.fem.mesh.skeleton import Skeleton
-from solver.model.editing.edits import with_record
+from solver.model.editing.edits import frame_in, with_record
 from solver.model.editing.member_checks import with_checks
-from solver.model.editing.selection import frame_of
 from solver.model.project import Project
 from solver.model.structure.member_checks import CHECK_KINDS
 from solver.model.structure.member_makes import makes_of, usual_checks
@@ -23,13 +22,13 @@ from solver.model.structure.member_makes import makes_of, usual_checks
 
 def _with_usual_listed(project: Project) -> Project:
     """The usual checks count only while none is listed, so they are listed before any is changed or added."""
-    frame = frame_of(project)
+    frame = frame_in(project)
     usual = [] if frame.member_checks else list(usual_checks(frame))
     return with_checks(project, usual) if usual else project
 
 
 def _applying_to(project: Project, row: int, wanted: Mask) -> Project:
-    frame = frame_of(project)
+    frame = frame_in(project)
     check = frame.member_checks[row]
     return with_record(project, "member_checks", row, check.changed(members=selectors_for(frame, check, wanted)))
 
@@ -47,7 +46,7 @@ class ChecksButton(QPushButton):
 
     def _fill(self) -> None:
         project, menu = self._page.project, self.choices
-        frame, selected = frame_of(project), self._selected()
+        frame, selected = frame_in(project), self._selected()
         menu.clear()
         if has_errors(it for it in structure_findings(project) if it.table != "member_checks"):
             menu.addAction("The structure has a fault. Correct that first.").setEnabled(False)
@@ -81,6 +80,6 @@ class ChecksButton(QPushButton):
     def _add(self, kind: str, wanted: Mask, *_: object) -> None:
         def edited() -> Project:
             project = with_checks(_with_usual_listed(self._page.project), [kind])
-            return _applying_to(project, len(frame_of(project).member_checks) - 1, wanted)
+            return _applying_to(project, len(frame_in(project).member_checks) - 1, wanted)
 
         self._page.attempt("The list of checks", edited)

@@ -8,8 +8,7 @@ import numpy as np
 
 from solver.core.errors import InputError
 from solver.core.values import Array
-from solver.model.editing.edits import with_tables
-from solver.model.editing.selection import frame_of
+from solver.model.editing.edits import frame_in, with_tables
 from solver.model.project import Project
 from solver.model.structure.frame import Frame, Member
 
@@ -92,7 +91,7 @@ def braces_of(frame: Frame, points: Mapping[str, Array]) -> list[Member]:
 
 def with_drawn_members(project: Project, points: Mapping[str, Array], start: str, end: str, pen: Pen) -> Project:
     """`points` are the nodes' places. A stroke that would only double what is there is refused."""
-    frame = frame_of(project)
+    frame = frame_in(project)
     geometry = _Geometry(frame, points)
     lines = [(start, end), *([geometry.other_diagonal(start, end)] if pen.is_crossed else [])]
     if pen.in_every_storey:

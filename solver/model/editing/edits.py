@@ -33,6 +33,12 @@ _DEPENDANTS = {  # the tables whose rows go with the row that they name
 _LIMIT_STATE_FORMULAS = ("g", "response", "limit")
 
 
+def frame_in(project: Project) -> Frame:
+    """Of a project whose structure is known to be a frame."""
+    assert isinstance(project.structure, Frame)
+    return project.structure
+
+
 def records(project: Project, table: str) -> Sequence[Any]:
     """The rows of one of the project's tables, or of its structure's."""
     if table not in STRUCTURE_TABLES:

@@ -8,9 +8,9 @@ from pydantic import Field
 
 from solver.core.errors import InputError, quoted
 from solver.core.values import Frozen, Label, Number
-from solver.model.editing.edits import with_tables
+from solver.model.editing.edits import frame_in, with_tables
 from solver.model.editing.member_checks import with_checks
-from solver.model.editing.random_frame import frame_in, material_models, missing_checks, with_random_materials
+from solver.model.editing.random_frame import material_models, missing_checks, with_random_materials
 from solver.model.project import Project
 from solver.model.structure.bars import Bars
 from solver.model.structure.frame import Frame

@@ -11,7 +11,7 @@ from solver.core.formulas.tokens import names_in
 from solver.core.numbers import show_number
 from solver.core.values import unused_name
 from solver.model.editing import library
-from solver.model.editing.edits import with_tables, without_records
+from solver.model.editing.edits import frame_in, with_tables, without_records
 from solver.model.editing.library import LIBRARY
 from solver.model.editing.member_checks import with_checks
 from solver.model.editing.random_loads import USUAL_YEARS, LoadModel, variables_for, with_variable, years_for_loads
@@ -62,13 +62,9 @@ class RandomPlan:
     checks: list[str] = field(default_factory=list)  # the kinds to add
     dropped_checks: list[str] = field(default_factory=list)  # the names of those to delete
     has_model_factor: bool = True  # on the load effects
+    has_p_delta: bool = True  # a file may be of first order, and the loads at failure are far greater than its own
     target: str | None = USUAL_TARGET
     combination: str = ""  # the file's, from which the factors were taken
-
-
-def frame_in(project: Project) -> Frame:
-    assert isinstance(project.structure, Frame)
-    return project.structure
 
 
 def _concrete_model(strength: float) -> str:
@@ -287,7 +283,7 @@ def with_plan(project: Project, plan: RandomPlan) -> Project:
     if rows := [row for row, check in enumerate(checks) if check.name in plan.dropped_checks]:
         factors = {name for row in rows for name in names_in(str(checks[row].model_factor))}
         project = without_spare_variables(without_records(project, "member_checks", rows), factors)
-    if is_first_use:  # a file may be of first order, and the loads at failure are far greater than its own
+    if plan.has_p_delta:
         project = with_tables(project, members=[it.changed(p_delta=True) for it in frame_in(project).members])
     if plan.checks:
         project = with_checks(project, plan.checks)

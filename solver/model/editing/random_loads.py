@@ -20,7 +20,7 @@ from solver.codes.targets import period, years_of
 from solver.core.errors import InputError
 from solver.core.formulas.tokens import names_in
 from solver.core.values import Frozen, Number, unused_name
-from solver.model.editing.edits import with_record, without_records
+from solver.model.editing.edits import frame_in, with_record, without_records
 from solver.model.editing.library import LIBRARY
 from solver.model.project import Project
 from solver.model.structure.frame import Frame
@@ -171,8 +171,7 @@ def with_random_case(project: Project, row: int, model: LoadModel | None = None)
 
 def with_sustained_case(project: Project, row: int, model: LoadModel) -> Project:
     """An imposed case that never leads, as in an earthquake: it is always at its sustained load."""
-    assert isinstance(project.structure, Frame)
-    case = project.structure.load_cases[row]
+    case = frame_in(project).load_cases[row]
     _, sustained = _imposed(case, model, USUAL_YEARS)
     project, name = with_variable(project, sustained)
     return with_record(project, "load_cases", row, case.changed(factor=name, accompanying=name))

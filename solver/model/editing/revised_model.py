@@ -10,11 +10,10 @@ from typing import Any
 
 from solver.core.errors import InputError, listed, quoted
 from solver.core.numbers import show_number
-from solver.model.editing.edits import with_tables
+from solver.model.editing.edits import frame_in, with_tables
 from solver.model.editing.imported_members import FIBRE_FACTORS, bare_members
 from solver.model.editing.library import LIBRARY
 from solver.model.editing.random_frame import (
-    frame_in,
     material_models,
     with_random_strength,
     without_spare_variables,

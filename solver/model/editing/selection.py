@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from solver.core.errors import InputError
-from solver.model.editing.edits import records, with_tables, without_records
+from solver.model.editing.edits import frame_in, records, with_tables, without_records
 from solver.model.project import Project
 from solver.model.structure.frame import SPACE_DOFS, Frame, FrameLoad, FrameSupport, Member
 from solver.model.structure.load_cases import MemberLoad
@@ -45,14 +45,9 @@ def _is_bracketed(text: str) -> bool:
     return False
 
 
-def frame_of(project: Project) -> Frame:
-    assert isinstance(project.structure, Frame)
-    return project.structure
-
-
 def with_members_changed(project: Project, names: Collection[str], **fields: Any) -> Project:
     """The same fields in each."""
-    members = frame_of(project).members
+    members = frame_in(project).members
     return with_tables(project, members=[it.changed(**fields) if it.name in names else it for it in members])
 
 
@@ -84,7 +79,7 @@ def supports_of(frame: Frame, nodes: Collection[str]) -> set[str | None]:
 
 def with_supports(project: Project, nodes: Collection[str], kind: str) -> Project:
     """In place of any that they have."""
-    frame = frame_of(project)
+    frame = frame_in(project)
     held = dict.fromkeys(_restrained(frame, kind) & set(AXES), True) | {"clamped": kind == "clamped"}
     new = [FrameSupport.create(node=it.name, **held) for it in frame.nodes if it.name in nodes and kind != "none"]
     return with_tables(project, supports=[*(it for it in frame.supports if it.node not in nodes), *new])
@@ -119,7 +114,7 @@ def with_member_load(project: Project, names: Collection[str], kind: LoadKind, v
         if kind.direction != "-y":
             raise InputError("Outside a load case, a member's load acts downward. Choose a case, or add one.")
         return with_members_changed(project, names, load=value)
-    frame = frame_of(project)
+    frame = frame_in(project)
     kept = [it for it in frame.member_loads if not (it.member in names and _is_of_kind(it, kind))]
     fields = {"load_case": kind.case, "direction": kind.direction[1], "intensity": kind.signed(value)}
     new = [MemberLoad.create(member=it.name, **fields) for it in frame.members if it.name in names and value != 0]
@@ -140,7 +135,7 @@ def node_load_of(frame: Frame, nodes: Collection[str], kind: LoadKind) -> float 
 
 def with_node_load(project: Project, nodes: Collection[str], kind: LoadKind, value: float | str) -> Project:
     """In place of their force of this case and axis. Zero removes it."""
-    frame, axis, kept = frame_of(project), kind.direction[1], []
+    frame, axis, kept = frame_in(project), kind.direction[1], []
     for load in frame.loads:
         if load.node not in nodes or not _acts_as(load, kind):
             kept.append(load)

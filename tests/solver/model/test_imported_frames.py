@@ -61,6 +61,12 @@ def test_one_step_makes_it_ready_and_a_second_changes_nothing(tmp_path):
     assert with_plan(project, suggested_plan(project)) == project
 
 
+def test_p_delta_is_switched_on_also_where_the_engineer_has_made_variables_first(tmp_path):
+    project = imported_office(tmp_path).changed(variables=[{"name": "own", "mean": 1, "std": 0.1}])
+    assert not any(member.p_delta for member in project.structure.members)
+    assert all(member.p_delta for member in with_plan(project, suggested_plan(project)).structure.members)
+
+
 def test_a_load_of_no_kind_is_never_guessed_unless_it_is_a_weight(tmp_path):
     other = ('"Office" TYPE "Live"', '"Office" TYPE "Other"')
     assert suggested_plan(imported_office(tmp_path, other)).cases["Office"].model == "permanent"

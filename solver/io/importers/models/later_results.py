@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.core.errors import InputError, listed, quoted
 from solver.io.importers.models.source import SourceResults
-from solver.model.editing.random_frame import frame_in
+from solver.model.editing.edits import frame_in
 from solver.model.project import Project
 from solver.model.structure.frame import Frame
 from solver.model.structure.origin import MAX_COMPARED, MAX_PERIODS, SourceForces

@@ -13,7 +13,7 @@ from solver.io.importers.records.passages import Passage
 from solver.io.importers.records.trace import Trace
 from solver.io.tables.purposes import Outcome, interpret
 from solver.io.tables.table_reader import Reading, TableSource
-from solver.model.editing.edits import with_records_imported
+from solver.model.editing.edits import frame_in, with_records_imported
 from solver.model.project import Project
 from solver.model.structure.frame import Frame
 from solver.model.structure.histories import MAX_RECORD_POINTS, MAX_RECORDS, GroundMotionRecord
@@ -135,5 +135,4 @@ class RecordImporter(Importer):
     def add(self, project: Project, records: Sequence[GroundMotionRecord]) -> Imported:
         """Several records become one suite."""
         project = with_records_imported(project, records)
-        assert isinstance(project.structure, Frame)
-        return Imported(project, "histories", len(project.structure.histories) - 1)
+        return Imported(project, "histories", len(frame_in(project).histories) - 1)

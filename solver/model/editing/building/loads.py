@@ -25,7 +25,6 @@ class _Beam(NamedTuple):
     axis: str
     i: int
     k: int
-    length: float
     panels: tuple[float, ...]  # the widths of those beside it
 
     def name(self, plan: FramePlan, floor: int) -> str:
@@ -34,10 +33,10 @@ class _Beam(NamedTuple):
 
 def _beams(building: Building) -> Iterator[_Beam]:
     xs, zs = building.bays_x, building.bays_z
-    for (i, length), k in product(enumerate(xs), range(len(zs) + 1)):
-        yield _Beam("x", i, k, length, zs[max(k - 1, 0) : k + 1] or (building.spacing,) * 2)
-    for (k, length), i in product(enumerate(zs), range(len(xs) + 1)):
-        yield _Beam("z", i, k, length, xs[max(i - 1, 0) : i + 1])
+    for i, k in product(range(len(xs)), range(len(zs) + 1)):
+        yield _Beam("x", i, k, zs[max(k - 1, 0) : k + 1] or (building.spacing,) * 2)
+    for k, i in product(range(len(zs)), range(len(xs) + 1)):
+        yield _Beam("z", i, k, xs[max(i - 1, 0) : i + 1])
 
 
 def _on_floors(building: Building, case: str, pressure: float, first: int, last: int) -> Iterator[Pressure]:

@@ -10,6 +10,7 @@ from solver.core.values import Array, Mask
 from solver.io.importers.models.conversion.context import Conversion
 from solver.io.importers.models.conversion.layout import Layout, nearest_on_lines
 from solver.io.importers.models.source import Area
+from solver.io.importers.models.vectors import area_vector
 
 IN_PLANE = 0.06  # m: what lies so near a surface lies in it
 _LEVEL, _STEEPEST_FLOOR = np.cos(np.radians([1, 50]))
@@ -22,11 +23,6 @@ def winding(points: Array, starts: Array, ends: Array) -> Array:
     side = (ends[:, 0] - starts[:, 0]) * (v - starts[:, 1]) - (ends[:, 1] - starts[:, 1]) * (u - starts[:, 0])
     rising, falling = (starts[:, 1] <= v) & (v < ends[:, 1]), (ends[:, 1] <= v) & (v < starts[:, 1])
     return (rising & (side > 0)).sum(axis=1) - (falling & (side < 0)).sum(axis=1)
-
-
-def _normal_times_area(corners: Array) -> Array:
-    """By Newell's formula."""
-    return np.cross(corners[1:-1] - corners[0], corners[2:] - corners[0]).sum(axis=0) / 2
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,8 @@ class Surface:
     def of(cls, name: str, area: Area, conversion: Conversion) -> "Surface | None":
         """None, if it encloses nothing."""
         corners = conversion.turned(area.corners).reshape(-1, 3)
-        if len(corners) < 3 or (size := float(np.linalg.norm(normal := _normal_times_area(corners)))) < _LEAST_AREA:
+        normal = np.array(area_vector(corners.tolist()))
+        if (size := float(np.linalg.norm(normal))) < _LEAST_AREA:
             return None
         edges, normal = np.roll(corners, -1, axis=0) - corners, normal / size
         for along in (conversion.turned(area.span or (0, 0, 0)), edges[(edges**2).sum(axis=1).argmax()]):
