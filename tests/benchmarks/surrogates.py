@@ -10,7 +10,7 @@ from tests.support import analyse, example
 
 PROJECT = example("steel-frame-9")
 LIMITS = (80, 75, 70, 65)
-SCREENING = 0.01  # the least total index that is kept
+KEPT = 5  # of the variables, by their total indices, as in the paper
 
 
 def betas(drifts):
@@ -22,7 +22,7 @@ def measure():
     with truth_of(PROJECT) as truth:
         direct = betas(peaks(truth, u))
     total = analyse(PROJECT, "sobol", None, base_samples=1024, of="max_drift").sensitivity.total
-    screened = [name for name, index in total.items() if index >= SCREENING]
+    screened = [name for name in total if name in sorted(total, key=total.get)[-KEPT:]]
     yield "Surrogate", "Features", "Test R²", *(f"β at 1/{it}" for it in LIMITS), "Worst error"
     yield "Direct", "", "", *(f"{it:.3f}" for it in direct), ""
     for kind in ("bpnn", "svr", "xgboost"):

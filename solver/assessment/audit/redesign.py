@@ -47,11 +47,10 @@ def _teeth(margin: Array) -> Indices:
     changes = np.nan_to_num(np.diff(margin), posinf=0, neginf=0)
     rises = np.pad(changes > 0, 1)
     is_tooth = rises[1:-1] & ~rises[:-2] & ~rises[2:] & (margin[1:] > 0)
-    # Coming back from a sudden dip, as at a singular point, gains nothing.
-    deepest_drop = np.minimum.accumulate(np.minimum(changes, 0))
-    gains = np.maximum(changes + deepest_drop, 0) * is_tooth
-    undone = min(gains.sum(), -changes[changes < 0].sum())
-    return np.flatnonzero((gains > 0) & (undone > _LEAST_GAIN * abs(margin[0])))
+    # To come back from a sudden dip, as at a singular point, is no gain.
+    is_tooth &= changes > -2 * np.minimum.accumulate(changes)
+    undone = min(changes[is_tooth].sum(), -changes[changes < 0].sum())
+    return np.flatnonzero(is_tooth & (undone > _LEAST_GAIN * abs(margin[0])))
 
 
 def _margins_along(problem: Problem, lines: Array) -> Array:
