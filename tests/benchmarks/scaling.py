@@ -4,6 +4,7 @@ import os
 import time
 from functools import partial
 from itertools import product
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -42,9 +43,14 @@ class _Timed(Model):
             (vibration, "sway_mode"),
         ):
             setattr(module, name, timed(getattr(module, name)))
-        log = open(os.environ["BETAFRAME_CACHE"] + "/kernels.txt", "w", buffering=1)  # noqa: PTH123, SIM115
-        log_time = lambda evaluation: print(spent[0], file=log) or evaluation  # noqa: E731
-        return lambda values, count: log_time(evaluate(values, count))
+
+        def logged(*arguments):
+            evaluation = evaluate(*arguments)
+            with Path(os.environ["BETAFRAME_CACHE"], "kernels.txt").open("a") as log:
+                print(spent[0], file=log)
+            return evaluation
+
+        return logged
 
 
 def _run(samples, workers):
