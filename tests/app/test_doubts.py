@@ -12,7 +12,10 @@ from PySide6.QtWidgets import QPushButton
 from app.cli import main
 from solver import load_project, save_project
 from solver.core.values import packed
+from tests.solver.assessment.test_redesign import COUNTED, SIZED
+from tests.solver.workbook.test_as_model import tie
 from tests.support import DATA, example, fault
+from tests.workbooks import xlsx
 
 QUICK = {"method": "monte_carlo", "samples": 64, "cross_check": False, "target": "own", "target_beta": 1.0}
 
@@ -55,6 +58,14 @@ def test_the_pinned_column_goes_from_a_doubt_to_not_met(user, opened):
     assert user.sees("not met")
     user.press("Ctrl+Z")
     assert (user.project.structure.buckling, len(user.project.variables)) == (False, 2)
+
+
+def test_a_size_that_is_looked_up_is_held_by_its_button(user, opened):
+    cells = SIZED | {"C1": ("=VLOOKUP(B2,E1:G3,3)", 1), "B3": ("=B2/(B1*C1)", 0.5)}
+    opened(tie(xlsx(cells), COUNTED)).run()
+    assert user.sees("undecided") and user.sees("jumps back up at Calc!C1")
+    user.click("Hold it as saved")
+    assert not user.run().doubts and user.sees("not met")
 
 
 def test_a_doubt_is_set_aside_with_a_reason_and_can_be_withdrawn(user, opened):

@@ -1,7 +1,6 @@
 """The drawing, worked with the mouse."""
 
 import numpy as np
-import pypdfium2
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
@@ -256,12 +255,8 @@ def test_from_the_start_page_to_a_signed_report_of_a_building_braced_by_mouse(us
     result = user.run()
     assert user.sees(f"β = {result.beta:.2f}") and user.sees("EN 1990") and not result.doubts
     assert {row.member for row in result.members.rows if "buckling" in row.check.lower()} >= set(braces)
-    path, closed = tmp_path / "report.pdf", []
-    with user.answering(user.with_file(path), lambda box: closed.append(user.click("Close"))):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: bool(closed), timeout=300_000)
+    text = user.pdf_report(tmp_path / "report.pdf")
     record_property("clicks and fields", len(user.actions))
     assert len(user.actions) <= MOST_ACTIONS
-    text = " ".join(" ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)).split())
     for words in ("A. Engineer", "B. Checker", "EN 1990", f"{result.beta:.2f}", "Brace"):
         assert words in text

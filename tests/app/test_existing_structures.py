@@ -5,7 +5,6 @@ from PySide6.QtGui import QGuiApplication
 
 from solver import save_project
 from tests.existing_problems import member, survived
-from tests.solver.report.test_report import text_of
 from tests.support import agrees, example
 
 CORES = "31.2\n27.8\n35.4\n29.5\n33.1\n25.9"
@@ -94,10 +93,7 @@ def test_the_bridge_beam_from_an_empty_project_to_its_remaining_life(user, tmp_p
     assert any(user.sees(f"Remaining life: {years} years") for years in (9, 10, 11))
     for title in ("Annual β", "Cumulative β", "Years", "Observations", "Variables that moved", "Before and after"):
         user.view(title)
-    with user.answering(user.with_file(tmp_path / "r.pdf"), user.with_button("Close")):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: not user.window.reporter.background.is_busy, timeout=120_000)
-    report = text_of(tmp_path / "r.pdf")
+    report = user.pdf_report(tmp_path / "r.pdf")
     for words in (
         "Remaining life:",
         "With the repair:",

@@ -7,7 +7,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from scipy.stats import norm
 
-from tests.solver.report.test_report import text_of
 from tests.support import agrees
 
 VARIABLES = "Name\tDistribution\tMean\tCoV\tUnit\nE\tLognormal\t210\t0.05\tGPa\nN\tLognormal\t400\t0.2\tkN\n"
@@ -57,10 +56,7 @@ def test_from_an_empty_sheet_to_the_report(user, tmp_path):
 
     figures = user.view("Calculation sheet").wide
     assert [user.read(figures, 5, title) for title in ("Step", VALUE, "At failure")] == ["η = N/N_cr", "0.51465", "1"]
-    with user.answering(user.with_file(tmp_path / "r.pdf"), user.with_button("Close")):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: not user.window.reporter.background.is_busy, timeout=120_000)
-    assert "Utilisation <b> 0.51465 1" in text_of(tmp_path / "r.pdf")
+    assert "Utilisation <b> 0.51465 1" in user.pdf_report(tmp_path / "r.pdf")
 
 
 def test_values_follow_a_cell_as_it_is_typed_and_escape_takes_them_back(user):

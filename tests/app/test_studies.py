@@ -17,7 +17,6 @@ from solver.core.units import GRAVITY
 from solver.reliability.methods.table import METHODS
 from tests.oscillator import oscillator
 from tests.solver.io.test_records import WAVE, at2, table
-from tests.solver.report.test_report import text_of
 from tests.support import DATA, example
 
 
@@ -171,12 +170,9 @@ def test_from_a_missed_target_to_a_signed_report(user, tmp_path):
     assert user.sees("(EN 1990, RC2, 50 years): met")
     user.go("project")
     user.type("engineer", "The engineer")
-    with user.answering(
-        user.with_file(tmp_path / "r.pdf"), user.with_button("Close", "so without figures in it: Lightest IPE")
-    ):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: not user.window.reporter.background.is_busy, timeout=120_000)
-    assert "With IPE 400 in place of IPE 360, the target is met" in text_of(tmp_path / "r.pdf")
+    assert "With IPE 400 in place of IPE 360, the target is met" in user.pdf_report(
+        tmp_path / "r.pdf", "so without figures in it: Lightest IPE"
+    )
 
 
 def test_the_office_and_its_logo_are_remembered(user, tmp_path):

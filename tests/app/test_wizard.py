@@ -1,6 +1,5 @@
 """The wizard's questions about a building, by clicks and keys."""
 
-import pypdfium2
 import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPushButton
@@ -50,13 +49,9 @@ def test_from_the_start_page_to_a_signed_report_of_an_rc_frame(user, tmp_path, r
     assert len(members) == 28
     assert checked >= {(member, check) for member in members for check in ("Chord rotation", "Cyclic shear")}
 
-    path, closed = tmp_path / "report.pdf", []
-    with user.answering(user.with_file(path), lambda box: closed.append(user.click("Close"))):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: bool(closed), timeout=300_000)
+    text = user.pdf_report(tmp_path / "report.pdf")
     record_property("clicks and fields", len(user.actions))
     assert len(user.actions) <= MOST_ACTIONS
-    text = " ".join(" ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)).split())
     for words in ("A. Engineer", "B. Checker", "EN 1998-1-1", "not met", "approximate", "Cyclic shear"):
         assert words in text
 

@@ -1,6 +1,5 @@
 """From an Excel file to a report, by clicks."""
 
-import pypdfium2
 import pytest
 from PySide6.QtTest import QTest
 
@@ -67,10 +66,7 @@ def test_from_a_workbook_to_the_report(user, opened, tmp_path):
     contents = read_book((tmp_path / "failure.xlsx").read_bytes()).contents
     assert contents["Calc", 1, 2] == pytest.approx(contents["Calc", 2, 2], rel=0.01) and contents["Calc", 3, 2] == 1
 
-    with user.answering(user.with_file(tmp_path / "tie.pdf"), user.with_button("Close")):
-        user.click("PDF report…")
-        user.qtbot.waitUntil(lambda: not user.window.reporter.background.is_busy, timeout=120_000)
-    text = " ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(tmp_path / "tie.pdf"))
+    text = user.pdf_report(tmp_path / "tie.pdf")
     assert "tie.xlsx" in text and "=B3*B2/B1" in text and "The workbook at the likeliest failure" in text
 
 

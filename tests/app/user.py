@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 
+import pypdfium2
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
@@ -181,6 +182,13 @@ class User:
         if errors:
             raise errors[0]
         assert not waiting
+
+    def pdf_report(self, path, saying=""):
+        """Writes it, and gives its text."""
+        with self.answering(self.with_file(path), self.with_button("Close", saying)):
+            self.click("PDF report…")
+            self.qtbot.waitUntil(lambda: not self.window.reporter.background.is_busy, timeout=300_000)
+        return " ".join(" ".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)).split())
 
     def with_button(self, text, saying=""):
         def answer(dialog):

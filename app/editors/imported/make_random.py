@@ -134,7 +134,7 @@ class MakeRandomDialog(QDialog):
         yield [tick, label(_in_words(LOAD_EFFECTS), "muted")]
         if not all(member.p_delta for member in frame_in(self._project).members):
             tick = self._tick("P-Δ in every member", plan.has_p_delta, partial(setattr, plan, "has_p_delta"))
-            yield [tick, label("The loads at failure are far greater than the file's", "muted")]
+            yield [tick, label("Loads at failure exceed the file's", "muted")]
 
     def _case_rows(self) -> Iterable[list[QWidget]]:
         yield [label(title, "muted") for title in ("Load case", "Is", "Times", "Factor")]

@@ -30,14 +30,14 @@ _LEAST_GAIN = 0.02  # of the margin at the medians; about 0.07 in β
 _MOST_JUMPS = 50  # that are traced to their places
 _CUTS, _PARTS = 5, 64  # after which what is continuous differs by far less than `_JUMP`
 _JUMP = 1e-6  # relative
-_LINES_AT_ONCE = 32
+_NUMBERS_AT_ONCE = 2_000_000
 
 
 def _directions(problem: Problem) -> Array:
     """(coordinate, line): each variable up and down; and all together, the way that each margin falls fastest."""
-    axes = np.eye(problem.dimension)
+    axes = np.eye(problem.dimension, problem.space.joint.dimension)
     margins = problem.margins_aside(np.hstack([np.zeros((len(axes), 1)), _SLOPE_STEP * axes]))
-    falls = np.nan_to_num(margins[:, :1] - margins[:, 1:], posinf=0, neginf=0).T
+    falls = axes @ np.nan_to_num(margins[:, :1] - margins[:, 1:], posinf=0, neginf=0).T
     directions = np.hstack([axes, -axes, falls[:, falls.any(axis=0)]])
     return directions / np.linalg.norm(directions, axis=0)
 
@@ -61,8 +61,9 @@ def _margins_along(problem: Problem, lines: Array) -> Array:
 def _jumps(problem: Problem) -> Iterator[tuple[int, Array, Array]]:
     """The first and the last tooth of each line: its limit state's row, and the points on either side."""
     directions = _directions(problem)
-    for start in range(0, directions.shape[1], _LINES_AT_ONCE):
-        lines = directions[:, start : start + _LINES_AT_ONCE, None] * _DISTANCES
+    at_once = 1 + _NUMBERS_AT_ONCE // (problem.dimension * _DISTANCES.size)
+    for start in range(0, directions.shape[1], at_once):
+        lines = directions[:, start : start + at_once, None] * _DISTANCES
         margins = _margins_along(problem, lines)
         for row, line in np.ndindex(margins.shape[:2]):
             teeth = _teeth(margins[row, line])
@@ -106,7 +107,7 @@ def _places(project: Project, problem: Problem) -> Iterator[str]:
     sides = [problem.values_aside(u) for u in _narrowed(problem, rows, starts.T, ends.T)]
     for jump, cell in enumerate(_cells_that_jump(project, sides, len(jumps))):
         state = problem.event.limit_states[rows[jump]]
-        pair = {name: np.array([side[name][jump] for side in sides]) for name in sides[0]}
+        pair = {name: np.stack([side[name][..., jump] for side in sides], axis=-1) for name in sides[0]}
         yield str(cell or _step_that_jumps(project, state, pair) or state.name)
 
 

@@ -8,6 +8,7 @@ from solver import run_analysis
 from solver.assessment.audit.remedies import remedy_of
 from solver.assessment.verdict import verdict
 from solver.model.project import Project
+from tests.shaken_frames import small_frame
 from tests.solver.workbook.test_as_model import BETA, TIE, tie
 from tests.support import agrees
 from tests.workbooks import xlsx
@@ -97,3 +98,9 @@ def test_it_is_found_where_no_load_alone_reaches_the_next_size():
     project = on_a_sheet("R*A - 1.8*S", loads, S="+".join(loads), A="if(S > 163, 1.5, 1)")
     narrow = project.changed(variables=[project.variables[0].changed(cov=0.02), *project.variables[1:]])
     assert doubted(narrow) == [("redesign", "A")]
+
+
+def test_it_is_found_in_a_formula_of_a_project_that_also_has_a_random_motion():
+    frame, sheet = small_frame("stochastic"), on_a_sheet("R*A - S", A="if(S > 170, 1.5, 1)")
+    project = sheet.changed(structure=frame.structure, variables=[*frame.variables, *sheet.variables])
+    assert ("redesign", "A") in doubted(project.changed(analyses=[COUNTED | {"samples": 100}]))
