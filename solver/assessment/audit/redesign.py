@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.core.errors import listed
 from solver.core.formulas.formula import formula
+from solver.core.formulas.functions import COMPARISONS, JUMPING
 from solver.core.values import Array, Indices
 from solver.execution.direct import cell_numbers
 from solver.model.limit_states import LimitState
@@ -98,6 +99,12 @@ def _step_that_jumps(project: Project, state: LimitState, pair: Point) -> str | 
     return None
 
 
+def _is_choice_of_margins(state: LimitState) -> bool:
+    """Whether g is one `if` between two ways to fail, and chooses nothing else. That is no size."""
+    *inner, outermost = (instruction.token.text for instruction in formula(state.margin).instructions)
+    return outermost == "if" and JUMPING.intersection(inner) <= COMPARISONS.keys()
+
+
 def _places(project: Project, problem: Problem) -> Iterator[str]:
     """Of each jump: the earliest cell or step that takes part in it, or else the limit state."""
     jumps = list(islice(_jumps(problem), _MOST_JUMPS))
@@ -108,7 +115,10 @@ def _places(project: Project, problem: Problem) -> Iterator[str]:
     for jump, cell in enumerate(_cells_that_jump(project, sides, len(jumps))):
         state = problem.event.limit_states[rows[jump]]
         pair = {name: np.stack([side[name][..., jump] for side in sides], axis=-1) for name in sides[0]}
-        yield str(cell or _step_that_jumps(project, state, pair) or state.name)
+        if place := cell or _step_that_jumps(project, state, pair):
+            yield str(place)
+        elif not _is_choice_of_margins(state):
+            yield state.name
 
 
 def redesign_doubts(project: Project, problem: Problem, earlier: Sequence[Doubt]) -> list[Doubt]:

@@ -90,6 +90,7 @@ def test_on_the_calculation_sheet_it_is_traced_to_its_step():
     remedy = remedy_of(project, project.analyses[0], doubt)
     assert (doubt.kind, doubt.places, remedy.table, remedy.row) == ("redesign", ("bars",), "definitions", 1)
     assert doubted(on_a_sheet("R*if(S > 170, 1.5, 1) - S")) == [("redesign", "Yield")]
+    assert doubted(on_a_sheet("if(R > 0, R*ceil(S/170) - S, 0)")) == [("redesign", "Yield")]
     assert not doubted(on_a_sheet("R*A - S", A="ceil(150/160)"))
 
 
